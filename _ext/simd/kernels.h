@@ -1,0 +1,71 @@
+/* The vector loops, as one table of functions for each instruction set.
+ *
+ * A "row" is an array of doubles that is zero-padded to a multiple of LANES and followed by
+ * at least one more readable double. Every instruction set works on LANES logical lanes in
+ * the same order, so they all give the same bits. */
+#ifndef PYSWARMKIT_KERNELS_H
+#define PYSWARMKIT_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define LANES 8
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#define HAS_X86_VARIANTS 1
+#endif
+
+/* LANES independent xoshiro256+ generators (Blackman and Vigna). */
+typedef struct {
+    uint64_t word[4][LANES];
+} Lanes;
+
+/* v = inertia * v + sum of weights[k] * U(0, 1) * (guides[k] - x), then x += v. */
+typedef struct {
+    double *x;             /* in and out */
+    double *v;             /* in and out */
+    const double **guides; /* rows */
+    const double *weights;
+    ptrdiff_t n_guides; /* at least 1 */
+    double inertia;
+    double inertia_span; /* if not 0, each component adds U(0, inertia_span) */
+    const double *vmax;  /* row */
+    const double *lower; /* row */
+    const double *upper; /* row */
+    ptrdiff_t stride;    /* padded length of a row */
+} Move;
+
+/* The summands of the test functions. */
+typedef enum {
+    TERM_SQUARE,
+    TERM_ROSENBROCK,
+    TERM_RASTRIGIN,
+    TERM_STEPPED_RASTRIGIN,
+    TERM_QUARTIC,
+    TERM_STEP,
+    TERM_COS_TURNS,
+    TERM_COS_OVER_ROOT,
+    TERM_MICHALEWICZ,
+    TERM_SCHWEFEL,
+    TERM_GIUNTA
+} Term;
+
+typedef struct {
+    const char *name;
+    /* Fill out[0:n] with U[0, 1); n is a multiple of LANES. */
+    void (*uniform)(Lanes *lanes, double *out, ptrdiff_t n);
+    /* Move one particle. Returns whether it ends outside [lower, upper]. */
+    int (*move)(Lanes *lanes, const Move *move);
+    /* These take rows; n is a multiple of LANES. */
+    double (*dot)(const double *a, const double *b, ptrdiff_t n);
+    double (*squared_distance)(const double *a, const double *b, ptrdiff_t n);
+    void (*add_scaled)(double *sum, double factor, const double *a, ptrdiff_t n);
+    /* The first n summands of one row, written to a row; and their sums for many rows. */
+    void (*terms)(Term term, const double *x, ptrdiff_t n, double *out);
+    void (*sum_terms)(Term term, double *const *rows, ptrdiff_t count, ptrdiff_t n, double *out);
+} Kernels;
+
+/* The tables that this processor can run, widest last. Returns how many, at most 3. */
+int supported_kernels(const Kernels **tables);
+
+#endif

@@ -1,0 +1,16 @@
+/* Compile every loop for the including file's WIDTH, and gather them in TABLE. */
+#include "vector.h"
+
+#include "function_loops.h"
+#include "swarm_loops.h"
+
+const Kernels TABLE = {
+    .name = NAME,
+    .uniform = uniform,
+    .move = move,
+    .dot = dot,
+    .squared_distance = squared_distance,
+    .add_scaled = add_scaled,
+    .terms = terms,
+    .sum_terms = sum_terms,
+};

@@ -1,0 +1,104 @@
+/* `vec`: the WIDTH doubles of one register, with C's arithmetic operators.
+ * The including file defines WIDTH: 8 (AVX-512), 4 (AVX2), 2 (SSE2, NEON) or 1 (plain C). */
+#include <math.h>
+#include <string.h>
+
+#include "kernels.h"
+
+/* Registers needed to hold the LANES logical lanes. */
+#define PARTS (LANES / WIDTH)
+
+#if WIDTH == 1
+#define INLINE static inline
+typedef double vec;
+typedef uint64_t bits;
+#else
+#define INLINE static inline __attribute__((always_inline))
+typedef double vec __attribute__((vector_size(8 * WIDTH)));
+typedef uint64_t bits __attribute__((vector_size(8 * WIDTH)));
+#endif
+
+INLINE vec load(const double *from) {
+    vec value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+INLINE void store(double *to, vec value) { memcpy(to, &value, sizeof value); }
+
+INLINE vec splat(double value) {
+    const vec zero = {0};
+    return value - zero;
+}
+
+INLINE vec from_bits(bits pattern) {
+    vec value;
+    memcpy(&value, &pattern, sizeof value);
+    return value;
+}
+
+/* a < b ? yes : no, lane by lane. */
+INLINE vec if_less(vec a, vec b, vec yes, vec no) {
+#if WIDTH == 1
+    return a < b ? yes : no;
+#else
+    const bits less = (bits)(a < b);
+    return (vec)((less & (bits)yes) | (~less & (bits)no));
+#endif
+}
+
+/* As on x86, minimum and maximum give b when either argument is NaN. */
+#if WIDTH == 8
+#define minimum _mm512_min_pd
+#define maximum _mm512_max_pd
+#define square_root _mm512_sqrt_pd
+#define any_positive(a) (_mm512_cmp_pd_mask(a, splat(0), _CMP_GT_OQ) != 0)
+#elif WIDTH == 4
+#define minimum _mm256_min_pd
+#define maximum _mm256_max_pd
+#define square_root _mm256_sqrt_pd
+#define any_positive(a) (_mm256_movemask_pd(_mm256_cmp_pd(a, splat(0), _CMP_GT_OQ)) != 0)
+#elif WIDTH == 2 && defined(HAS_X86_VARIANTS)
+#define minimum _mm_min_pd
+#define maximum _mm_max_pd
+#define square_root _mm_sqrt_pd
+#define any_positive(a) (_mm_movemask_pd(_mm_cmpgt_pd(a, splat(0))) != 0)
+#else
+INLINE vec minimum(vec a, vec b) { return if_less(a, b, a, b); }
+INLINE vec maximum(vec a, vec b) { return if_less(b, a, a, b); }
+
+INLINE vec square_root(vec a) {
+    double lane[WIDTH];
+    store(lane, a);
+    for (int k = 0; k < WIDTH; k++) lane[k] = sqrt(lane[k]);
+    return load(lane);
+}
+
+INLINE int any_positive(vec a) {
+    double lane[WIDTH];
+    int any = 0;
+    store(lane, a);
+    for (int k = 0; k < WIDTH; k++) any |= lane[k] > 0;
+    return any;
+}
+#endif
+
+INLINE vec absolute(vec a) { return maximum(-a, a); }
+
+/* Add up the logical lanes, in an order that does not depend on WIDTH. */
+INLINE double total(const vec parts[PARTS]) {
+#if WIDTH == 8
+    const __m256d four = _mm512_castpd512_pd256(parts[0]) + _mm512_extractf64x4_pd(parts[0], 1);
+#elif WIDTH == 4
+    const __m256d four = parts[0] + parts[1];
+#endif
+#if WIDTH >= 4
+    const __m128d two = _mm256_castpd256_pd128(four) + _mm256_extractf128_pd(four, 1);
+    return two[0] + two[1];
+#else
+    double lane[LANES];
+    memcpy(lane, parts, sizeof lane);
+    return ((lane[0] + lane[4]) + (lane[2] + lane[6])) +
+           ((lane[1] + lane[5]) + (lane[3] + lane[7]));
+#endif
+}

@@ -1,0 +1,1 @@
+"""Particle swarm optimization for the scientific Python stack."""
