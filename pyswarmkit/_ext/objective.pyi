@@ -1,0 +1,29 @@
+from collections.abc import Callable
+from typing import Any
+
+from pyswarmkit._checks import Floats
+
+def as_reals(value: Any, name: str) -> Floats: ...
+def as_number(value: Any) -> float: ...
+
+class Objective:
+    needs_gil: bool
+    def __call__(self, points: Floats) -> Floats: ...
+
+class PointwiseObjective(Objective):
+    def __init__(self, fun: Callable[..., Any], args: tuple[Any, ...]) -> None: ...
+
+class BatchObjective(Objective):
+    def __init__(
+        self, fun: Callable[..., Any], args: tuple[Any, ...], transposed: bool
+    ) -> None: ...
+
+class ForeignObjective(Objective):
+    def __init__(self, owner: object, capsule: object, takes_data: bool, max_dim: int) -> None: ...
+
+class ComponentScores:
+    needs_gil: bool
+    def __call__(self, x: Floats) -> Floats: ...
+
+class PythonScores(ComponentScores):
+    def __init__(self, fun: Callable[..., Any], args: tuple[Any, ...]) -> None: ...
