@@ -36,7 +36,8 @@ cdef class Objective:
         for i in range(count):
             addresses[i] = <uintptr_t> &rows[i, 0]
         if count > 0:
-            self.evaluate(<double**> &addresses[0], count, dim, &out[0])
+            with nogil:
+                self.evaluate(<double**> &addresses[0], count, dim, &out[0])
         return values
 
 
