@@ -1,0 +1,45 @@
+"""Step a run to its end, pausing for the clock, the callback, the bar and the checkpoint."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing, nullcontext
+
+from scipy.optimize import OptimizeResult
+
+from pyswarmkit._ext.objective import Objective
+from pyswarmkit._optimize.checkpoint import Checkpoint
+from pyswarmkit._optimize.endings import Ending
+from pyswarmkit._optimize.run import Run
+from pyswarmkit._optimize.watchers import progress_bar
+
+# The engine returns this often, which is also when Ctrl-C reaches a compiled objective.
+_SLICE_SECONDS = 0.05
+
+
+def drive(
+    run: Run,
+    objective: Objective,
+    maxtime: float,
+    asks_to_stop: Callable[[Run], bool] | None,
+    checkpoint: Checkpoint | None,
+    disp: bool,
+) -> OptimizeResult:
+    engine, deadline, ending = run.engine, time.monotonic() + maxtime, None
+    with closing(run):
+        if checkpoint:
+            checkpoint.resume(objective)
+        saving = checkpoint.saving_at_exit() if checkpoint else nullcontext()
+        with saving, progress_bar(run, disp) as refresh_bar:
+            while ending is None and run.goes_on():
+                nit, seconds = engine.nit, min(_SLICE_SECONDS, deadline - time.monotonic())
+                engine.advance(objective, 0 if asks_to_stop else seconds)
+                refresh_bar()
+                if asks_to_stop and engine.nit > nit:
+                    engine.in_user_code = True
+                    ending = Ending.CALLBACK if asks_to_stop(run) else None
+                    engine.in_user_code = False
+                if ending is None and time.monotonic() >= deadline and run.goes_on():
+                    ending = Ending.MAXTIME
+                if checkpoint:
+                    checkpoint.save_if_due()
+    return run.result(ending)

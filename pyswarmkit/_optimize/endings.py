@@ -1,0 +1,24 @@
+"""Why a run stopped."""
+
+from enum import Enum
+
+
+class Ending(Enum):
+    """A result's ``status`` and ``message``. Stored runs keep the name."""
+
+    CONVERGED = 0, "Converged: the search has settled, or has long found nothing better."
+    AGREED = 0, "Converged: searches from different starts all ended at the same minimum."
+    STALLED = 0, "Converged: many restarts have found nothing better."
+    TARGET = 0, "The target value was reached."
+    PINNED = 0, "The bounds leave only one point."
+    MAXFEV = 1, "The limit on function evaluations (maxfev) was reached."
+    MAXITER = 2, "The limit on iterations (maxiter) was reached."
+    MAXTIME = 3, "The limit on time (maxtime) was reached."
+    NOT_FINITE = 4, "fun was NaN or infinite at every point tried."
+    INFEASIBLE = 5, "No point that was tried meets the constraints."
+    UNBOUNDED = 6, "fun seems to have no lower bound."
+    RUNNING = 7, "The run has not ended."
+    CALLBACK = 99, "`callback` asked to stop."
+
+    def __init__(self, status: int, message: str) -> None:
+        self.status, self.message = status, message

@@ -1,0 +1,47 @@
+"""The user's stopping rules, checked and with their defaults filled in."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from pyswarmkit._checks import LARGEST_COUNT, check_count, check_real
+
+_USUAL_TOL = 1e-8
+_USUAL_EVALUATIONS_PER_VARIABLE = 10_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    maxfev: int
+    maxiter: int
+    target: float
+    tol: float
+    # What schedules plan for, which is finite even if only time limits the run.
+    planned_fev: int
+
+
+def read_limits(
+    dim: int, *, maxfev: Any, maxiter: Any, target: Any, tol: Any, is_timed: bool
+) -> Limits:
+    """The default budget applies only if the user sets no limit of their own."""
+    usual = _USUAL_EVALUATIONS_PER_VARIABLE * max(dim, 1)
+    if maxfev is not None:
+        planned = maxfev = _check_limit("maxfev", maxfev, 1)
+    else:
+        maxfev = usual if maxiter is None and not is_timed else LARGEST_COUNT
+        planned = usual if maxiter is None else LARGEST_COUNT
+    if tol is None:
+        tol = _USUAL_TOL if target is None else 0
+    return Limits(
+        maxfev=maxfev,
+        maxiter=LARGEST_COUNT if maxiter is None else _check_limit("maxiter", maxiter, 0),
+        target=-math.inf if target is None else check_real("target", target, high=1e308),
+        tol=check_real("tol", tol, 0, 1e300),
+        planned_fev=planned,
+    )
+
+
+def _check_limit(name: str, value: Any, low: int) -> int:
+    if isinstance(value, int | float) and value > LARGEST_COUNT:
+        return LARGEST_COUNT
+    return check_count(name, value, low)

@@ -1,0 +1,70 @@
+"""scipy's local solvers, on a scaled problem that they learn about by asking.
+
+``ask((z, wants_slopes))`` answers with the row of the objective and the margins at `z`, or
+with one row of slopes for each of them. The solvers start at 0 and are stopped from outside.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._optimize.problem import Box, Mask
+
+Ask = Callable[[tuple[Floats, bool]], Floats]
+
+# SLSQP takes time cubic in the number of variables at each step.
+LARGEST_FOR_FULL_HESSIAN = 64
+LARGEST_CONSTRAINED = 300
+_ENDLESS = 2**30
+
+
+def solve(box: Box, is_equality: Mask, ask: Ask) -> None:
+    row, slopes = _cached(ask, False), _cached(ask, True)
+    if is_equality.size == 0 and box.low.size > LARGEST_FOR_FULL_HESSIAN:
+        settings: dict[str, Any] = {
+            "method": "L-BFGS-B",
+            "bounds": Bounds(box.low, box.high),
+            "options": {"ftol": 0, "gtol": 0, "maxiter": _ENDLESS, "maxfun": _ENDLESS},
+        }
+    else:
+        settings = {
+            "method": "SLSQP",
+            "constraints": _walls(box)
+            + _margins("eq", np.flatnonzero(is_equality) + 1, row, slopes)
+            + _margins("ineq", np.flatnonzero(~is_equality) + 1, row, slopes),
+            "options": {"ftol": 1e-30, "maxiter": _ENDLESS},
+        }
+    start = np.zeros_like(box.low)
+    minimize(lambda z: row(z)[0], start, jac=lambda z: slopes(z)[0].copy(), **settings)
+
+
+def _cached(ask: Ask, wants_slopes: bool) -> Callable[[Floats], Floats]:
+    """The objective and each kind of constraint ask in turn about the same point."""
+    last: dict[bytes, Floats] = {}
+
+    def answer(z: Floats) -> Floats:
+        if (key := z.tobytes()) not in last:
+            last.clear()
+            last[key] = ask((z.copy(), wants_slopes))
+        return last[key]
+
+    return answer
+
+
+def _walls(box: Box) -> list[dict[str, Any]]:
+    """The bounds as inequalities: given as bounds, they make SLSQP warn when it oversteps."""
+    identity = np.eye(box.low.size)
+    normals, offsets = np.vstack([identity, -identity]), np.concatenate([-box.low, box.high])
+    normals, offsets = normals[offsets < np.inf], offsets[offsets < np.inf]
+    wall = {"type": "ineq", "fun": lambda z: normals @ z + offsets, "jac": lambda z: normals}
+    return [wall] if offsets.size else []
+
+
+def _margins(
+    kind: str, rows: np.ndarray, row: Callable[[Floats], Floats], slopes: Callable[[Floats], Floats]
+) -> list[dict[str, Any]]:
+    margins = {"type": kind, "fun": lambda z: row(z)[rows], "jac": lambda z: slopes(z)[rows]}
+    return [margins] if rows.size else []

@@ -1,0 +1,148 @@
+"""The plan of a `Portfolio`: effort goes to the stages that advance, until none does."""
+
+from typing import Any
+
+import numpy as np
+
+from pyswarmkit._ext.engine import Engine
+from pyswarmkit._optimize.endings import Ending
+from pyswarmkit._optimize.launch import Found
+from pyswarmkit._optimize.limits import Limits
+from pyswarmkit._optimize.plan import Plan, Turn
+from pyswarmkit._optimize.problem import Problem
+from pyswarmkit._optimize.sample import FirstSample
+from pyswarmkit._optimize.tune import T
+from pyswarmkit.parts import ComponentSearch, LocalSearch, Portfolio
+
+# How many searches must end at the best, and none elsewhere, to show a single minimum.
+_WITNESSES = 6
+# With several minima, the evaluations for each variable to wait for a better one.
+_PATIENCE = 2000
+# Ends that lie within this share of the range of each other are the same minimum.
+_SAME_PLACE = 1e-3
+
+
+class TakingTurns(Plan):
+    """Each stage has a clock that its evaluations wind on, and the earliest clock goes next.
+
+    A clock runs slower for a larger share and for recent gains. Stage 0 is the first sample.
+    """
+
+    _STORED = (
+        *("stage", "is_polishing", "attempts", "clocks", "boosts", "last_review"),
+        *("record", "last_gain", "value_scale", "n_agreeing", "n_differing"),
+    )
+
+    def __init__(self, problem: Problem, limits: Limits, portfolio: Portfolio) -> None:
+        super().__init__(problem, limits)
+        shares = portfolio.shares or [1.0] * len(portfolio.stages)
+        suited = [k for k, stage in enumerate(portfolio.stages) if stage._suits(problem)]
+        for k in suited or [0]:
+            portfolio.stages[k]._check_problem(problem)
+        self.stages = [FirstSample(), *(portfolio.stages[k] for k in suited)]
+        self.shares = np.array([1, *(shares[k] for k in suited)])
+        local = [k for k, stage in enumerate(self.stages) if isinstance(stage, LocalSearch)]
+        self.refiner = local[0] if local else None
+
+        self.stage, self.is_polishing = 0, False
+        self.attempts = np.zeros(len(self.stages), dtype=np.int64)
+        self.clocks = np.r_[np.inf, np.zeros(len(suited))]
+        self.boosts = np.ones(len(self.stages))
+        self.record, self.value_scale = np.full(2, np.inf), 0.0
+        self.last_review = self.last_gain = self.n_agreeing = self.n_differing = 0
+
+    def description(self) -> dict[str, Any]:
+        return {"method__shares": self.shares.tolist()}
+
+    def first(self, engine: Engine) -> Turn:
+        return Turn(0, 0)
+
+    def after(self, engine: Engine, before: Found | None) -> Turn | Ending | None:
+        if engine.nfev >= self.limits.maxfev:
+            return Ending.MAXFEV
+        if engine.nit >= self.limits.maxiter:
+            return Ending.MAXITER
+        has_gained = self._review(engine)
+        if has_gained and not engine.search.finished:
+            self._allow_iterations(engine)
+            return None
+        end = Found.of(engine.search.best)
+        if before is not None and engine.search.finished:
+            self._hear_witness(end, before)
+        is_unrefined = has_gained or not engine.search.finished
+        if is_unrefined and self.refiner and self.stage not in (0, self.refiner):
+            turn = self._turn(engine, self.refiner, end)
+            self.is_polishing = has_gained
+            return turn
+        self.is_polishing = False
+        return self._ending(engine) or self._turn(engine, int(np.argmin(self.clocks)), None)
+
+    def _turn(self, engine: Engine, stage: int, lead: Found | None) -> Turn:
+        self.stage = stage
+        self.attempts[stage] += lead is None
+        self._allow_iterations(engine)
+        if lead is None:
+            return Turn(stage, int(self.attempts[stage]) - 1)
+        return Turn(stage, 1, self.problem.limits.clip(lead.x))
+
+    def _allow_iterations(self, engine: Engine) -> None:
+        attempt = int(self.attempts[self.stage]) - 1
+        length = self.stages[self.stage]._turn_length(self.problem, attempt)
+        engine.maxiter = int(min(self.limits.maxiter, engine.nit + length))
+
+    def _review(self, engine: Engine) -> bool:
+        """Charge the stage for its evaluations. Return whether they gained anything of note."""
+        if self.value_scale == 0:
+            values = engine.last_batch()[1]
+            values = np.sort(values[np.isfinite(values)]) / 2
+            self.value_scale = float(values[values.size // 2] - values[0]) if values.size else 0.0
+        violation, value = Found.of(engine.best).rank
+        has_gained = violation < self.record[0] * (1 - 1e-6) or (
+            violation <= self.record[0] and value < self.record[1] - self._negligible(value)
+        )
+        if has_gained:
+            self.record, self.last_gain = np.array([violation, value]), engine.nfev
+        if not self.is_polishing:
+            boost = self.boosts[self.stage]
+            self.boosts[self.stage] = (
+                (
+                    T.get("boost", 3)
+                    if self.attempts[self.stage] > T.get("boost_after", 0)
+                    or self.stage != self.refiner
+                    else 1
+                )
+                if has_gained
+                else boost ** T.get("fade", 0.5)
+            )
+        cost, self.last_review = engine.nfev - self.last_review, engine.nfev
+        self.clocks[self.stage] += cost / (self.shares[self.stage] * self.boosts[self.stage])
+        return bool(has_gained)
+
+    def _negligible(self, value: float) -> float:
+        """Relative to the value, but neither a large constant in it nor a 0 may mislead."""
+        if abs(value) == np.inf:
+            return 0
+        tol = min(max(self.limits.tol, 1e-8), 0.1)
+        size = max(min(abs(value), self.value_scale), 1e-8 * self.value_scale)
+        return tol * size + 1e-14 * abs(value)
+
+    def _hear_witness(self, end: Found, before: Found) -> None:
+        """Count whether a search that went its own way has ended where the best already was."""
+        if self.is_polishing or isinstance(self.stages[self.stage], ComponentSearch):
+            return
+        width = self.problem.region(before.x, 0).width
+        agrees = end.violation == before.violation == 0 and (
+            abs(end.value - before.value) <= self._negligible(before.value)
+            or bool((np.abs(end.x - before.x) <= _SAME_PLACE * width).all())
+        )
+        is_first = self.n_agreeing + self.n_differing == 0
+        self.n_agreeing += agrees or is_first
+        self.n_differing += not (agrees or is_first)
+
+    def _ending(self, engine: Engine) -> Ending | None:
+        if self.limits.tol == 0 or not self.clocks.all():
+            return None
+        if self.n_agreeing >= _WITNESSES and self.n_differing == 0:
+            return Ending.AGREED
+        patience = max(_PATIENCE * self.problem.dim, self.last_gain)
+        return Ending.STALLED if engine.nfev - self.last_gain >= patience else None

@@ -1,0 +1,62 @@
+"""How much of its velocity a particle keeps. A plain number is a constant inertia."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pyswarmkit._checks import check_real
+from pyswarmkit._ext.subswarm import Inertia
+from pyswarmkit.parts._base import Part, flag, real
+
+_LARGEST = 10
+
+
+@dataclass
+class LinearInertia(Part):
+    """Inertia that moves in a line over the iterations that `maxiter` or `maxfev` allow.
+
+    Parameters
+    ----------
+    start, end : float, default=0.9, 0.4
+        The inertia at the first and the last iteration.
+    """
+
+    start: float = real(0.9, -_LARGEST, _LARGEST)
+    end: float = real(0.4, -_LARGEST, _LARGEST)
+
+
+@dataclass
+class RandomInertia(Part):
+    """Inertia drawn uniformly at each iteration.
+
+    Parameters
+    ----------
+    low, high : float, default=0.5, 1
+        The range to draw from.
+    per_component : bool, default=False
+        Draw for each component of each particle, instead of once for the swarm.
+    """
+
+    low: float = real(0.5, -_LARGEST, _LARGEST)
+    high: float = real(1.0, -_LARGEST, _LARGEST)
+    per_component: bool = flag(False)
+
+    def _check(self) -> None:
+        if self.low > self.high:
+            raise ValueError(f"The inertia's low, {self.low}, exceeds its high, {self.high}.")
+
+
+AnyInertia = float | LinearInertia | RandomInertia
+
+
+def check_inertia(name: str, value: Any) -> AnyInertia:
+    if isinstance(value, LinearInertia | RandomInertia):
+        return value
+    return check_real(name, value, -_LARGEST, _LARGEST)
+
+
+def build_inertia(inertia: AnyInertia) -> Inertia:
+    if isinstance(inertia, LinearInertia):
+        return Inertia(inertia.start, inertia.end, 0, False)
+    if isinstance(inertia, RandomInertia):
+        return Inertia(inertia.low, inertia.low, inertia.high - inertia.low, inertia.per_component)
+    return Inertia(inertia, inertia, 0, False)
