@@ -1,0 +1,23 @@
+"""Compare methods over problems and seeds, with the statistics of the swarm literature.
+
+Every function returns a list of dicts, which ``pandas.DataFrame`` takes as it is. The
+statistics take the records of `run_experiment`, as that list or as a data frame.
+"""
+
+from pyswarmkit.analysis._experiment import run_experiment
+from pyswarmkit.analysis._final_values import kruskal_tests, rank_sums, wilcoxon_tests
+from pyswarmkit.analysis._run_lengths import (
+    evaluations_to_target,
+    run_length_distribution,
+    success_rates,
+)
+
+__all__ = [
+    "evaluations_to_target",
+    "kruskal_tests",
+    "rank_sums",
+    "run_experiment",
+    "run_length_distribution",
+    "success_rates",
+    "wilcoxon_tests",
+]
