@@ -1,8 +1,10 @@
 from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t
 
 
 cdef extern from "simd/kernels.h" nogil:
     enum: LANES
+    enum: TILE
 
     ctypedef struct Lanes:
         pass
@@ -33,6 +35,20 @@ cdef extern from "simd/kernels.h" nogil:
         TERM_SCHWEFEL
         TERM_GIUNTA
 
+    ctypedef struct Nearest:
+        int32_t* labels
+        double* distances
+
+    ctypedef struct Tally:
+        const double* rows
+        const double* weights
+        const double* centers
+        ptrdiff_t n_rows
+        ptrdiff_t n_features
+        Nearest nearest
+        double* sizes
+        double* pulls
+
     ctypedef struct Kernels:
         const char* name
         void (*uniform)(Lanes*, double*, ptrdiff_t) noexcept nogil
@@ -42,6 +58,10 @@ cdef extern from "simd/kernels.h" nogil:
         void (*add_scaled)(double*, double, const double*, ptrdiff_t) noexcept nogil
         void (*terms)(Term, const double*, ptrdiff_t, double*) noexcept nogil
         void (*sum_terms)(Term, double**, ptrdiff_t, ptrdiff_t, double*) noexcept nogil
+        void (*nearest)(
+            const double*, ptrdiff_t, const double*, ptrdiff_t, Nearest, Nearest
+        ) noexcept nogil
+        double (*tally)(const Tally*) noexcept nogil
 
 
 # The table for the instruction set in use.

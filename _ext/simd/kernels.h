@@ -10,6 +10,8 @@
 #include <stdint.h>
 
 #define LANES 8
+/* A "tile" is TILE rows of data, stored feature by feature. */
+#define TILE 32
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define HAS_X86_VARIANTS 1
@@ -50,6 +52,24 @@ typedef enum {
     TERM_GIUNTA
 } Term;
 
+/* For each row of data, a center and the squared distance to it. */
+typedef struct {
+    int32_t *labels;
+    double *distances;
+} Nearest;
+
+/* Sums over the rows of each cluster. Data and centers are not padded. */
+typedef struct {
+    const double *rows;
+    const double *weights;
+    const double *centers;
+    ptrdiff_t n_rows;
+    ptrdiff_t n_features;
+    Nearest nearest;
+    double *sizes; /* in and out: += weight */
+    double *pulls; /* in and out: += weight * (row - center) */
+} Tally;
+
 typedef struct {
     const char *name;
     /* Fill out[0:n] with U[0, 1); n is a multiple of LANES. */
@@ -63,6 +83,12 @@ typedef struct {
     /* The first n summands of one row, written to a row; and their sums for many rows. */
     void (*terms)(Term term, const double *x, ptrdiff_t n, double *out);
     void (*sum_terms)(Term term, double *const *rows, ptrdiff_t count, ptrdiff_t n, double *out);
+    /* The nearest center of each row of a tile, the first of equals winning; and the second
+     * nearest, unless second.labels is NULL. */
+    void (*nearest)(const double *tile, ptrdiff_t n_features, const double *centers,
+                    ptrdiff_t n_centers, Nearest first, Nearest second);
+    /* Returns the weighted sum of the squared distances. */
+    double (*tally)(const Tally *tally);
 } Kernels;
 
 /* The tables that this processor can run, widest last. Returns how many, at most 3. */

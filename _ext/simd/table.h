@@ -1,6 +1,7 @@
 /* Compile every loop for the including file's WIDTH, and gather them in TABLE. */
 #include "vector.h"
 
+#include "cluster_loops.h"
 #include "function_loops.h"
 #include "swarm_loops.h"
 
@@ -13,4 +14,6 @@ const Kernels TABLE = {
     .add_scaled = add_scaled,
     .terms = terms,
     .sum_terms = sum_terms,
+    .nearest = nearest,
+    .tally = tally,
 };

@@ -1,0 +1,88 @@
+"""Criteria that compare partitions with different numbers of clusters. Lower is better."""
+
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from pyswarmkit._checks import check_choice
+from pyswarmkit._clustering._auto import auto
+from pyswarmkit._clustering._partition import Partition
+from pyswarmkit._ext.objective import as_reals
+
+Criterion = Callable[[Partition], float]
+
+
+def kiranyaz(partition: Partition) -> float:
+    """The count times the mean, over clusters, of the mean distance to the center."""
+    return partition.cluster_means(np.sqrt(partition.near)).sum() / partition.sample.rows.scale
+
+
+def calinski_harabasz(partition: Partition) -> float:
+    """Minus the ratio of the variance between clusters to that within them."""
+    count, within = partition.count, partition.variance
+    if count == 1:
+        return math.inf
+    if within == 0:
+        return -math.inf
+    freedom = (len(partition.sample) - count) / (count - 1)
+    return -freedom * (partition.total_variance - within) / within
+
+
+def davies_bouldin(partition: Partition) -> float:
+    """The mean, over clusters, of the worst ratio of two radii to the gap between them."""
+    if partition.count == 1:
+        return math.inf
+    radii = partition.cluster_means(np.sqrt(partition.near))
+    gaps = cdist(partition.centers, partition.centers)
+    ratios = np.add.outer(radii, radii) / np.where(gaps > 0, gaps, math.inf)
+    return ratios.max(axis=1).mean()
+
+
+def simplified_silhouette(partition: Partition) -> float:
+    """Minus the mean silhouette, with distances to centers in place of those to all points."""
+    if partition.count == 1:
+        return math.inf
+    far = np.where(partition.far > 0, partition.far, math.inf)
+    return partition.mean(np.sqrt(partition.near / far)) - 1
+
+
+def bic(partition: Partition) -> float:
+    """Schwarz's criterion, per point, for round Gaussian clusters that share one variance."""
+    if partition.variance == 0:
+        return -math.inf
+    n, d = len(partition.sample), partition.sample.n_varying
+    log_variance = math.log(partition.variance / d) - 2 * math.log(partition.sample.rows.scale)
+    deviance = d * (math.log(2 * math.pi * math.e) + log_variance) + 2 * partition.entropy
+    return deviance + partition.count * (d + 1) * math.log(n) / n
+
+
+CRITERIA: dict[str, Criterion] = {
+    "auto": auto,
+    "kiranyaz": kiranyaz,
+    "calinski_harabasz": calinski_harabasz,
+    "davies_bouldin": davies_bouldin,
+    "simplified_silhouette": simplified_silhouette,
+    "bic": bic,
+}
+
+
+def as_criterion(criterion: Any) -> Criterion:
+    """A criterion from its name, or from a user's ``criterion(X, labels)``."""
+    if not callable(criterion):
+        return CRITERIA[check_choice("criterion", criterion, CRITERIA)]
+    takes_weights = "sample_weight" in inspect.signature(criterion).parameters
+
+    def of_partition(partition: Partition) -> float:
+        sample = partition.sample
+        keywords = {"sample_weight": sample.repeats.copy()} if takes_weights else {}
+        value = criterion(sample.rows.X[sample.indices], partition.labels.copy(), **keywords)
+        score = as_reals(value, "criterion")
+        if score.size != 1:
+            raise ValueError(f"criterion must return one number, not shape {score.shape}.")
+        return score.item()
+
+    return of_partition

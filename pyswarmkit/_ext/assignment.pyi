@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from pyswarmkit._checks import Floats
+
+class Assigner:
+    def __init__(self, rows: Floats, weights: Floats) -> None: ...
+    def sums(self, centers: Floats, second: bool = False) -> tuple[float, Floats, Floats]: ...
+    def nearest(self, rank: int = 0) -> tuple[NDArray[np.int32], Floats]: ...

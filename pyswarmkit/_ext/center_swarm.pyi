@@ -1,0 +1,20 @@
+from collections.abc import Callable
+
+import numpy as np
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.assignment import Assigner
+from pyswarmkit._ext.dimensional import DimensionalSwarm
+
+class CenterSwarm(DimensionalSwarm):
+    def __init__(
+        self,
+        data: Assigner,
+        criterion: Callable[[Floats], float],
+        counts: tuple[int, int],
+        n_particles: int,
+        generator: np.random.Generator,
+        fgbf: bool = True,
+        refines: bool = True,
+        inherits: bool = True,
+    ) -> None: ...

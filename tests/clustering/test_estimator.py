@@ -1,0 +1,65 @@
+"""The estimator among the rest of scikit-learn."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+from sklearn.datasets import load_digits, make_blobs
+from sklearn.model_selection import GridSearchCV
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from pyswarmkit import MDPSOClustering
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@parametrize_with_checks([MDPSOClustering()])
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_conventions_of_scikit_learn(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize("max_iter", [1, 100])
+def test_the_fitted_attributes_agree(max_iter):
+    X = load_digits().data[:500]
+    model = MDPSOClustering(max_iter=max_iter, random_state=0).fit(X)
+    distances = cdist(X, model.cluster_centers_)
+    np.testing.assert_allclose(model.transform(X), distances)
+    np.testing.assert_array_equal(model.labels_, distances.argmin(axis=1))
+    np.testing.assert_array_equal(model.predict(X), model.labels_)
+    assert model.inertia_ == pytest.approx((distances.min(axis=1) ** 2).sum())
+    assert model.n_clusters_ == min(model.scores_, key=model.scores_.get)
+    assert 1 <= model.n_iter_ <= max_iter
+
+
+@pytest.mark.parametrize("n_blobs", [1, 5])
+def test_a_grid_search_needs_no_scorer(n_blobs):
+    X, _ = make_blobs(500, 3, centers=n_blobs, random_state=1)
+    grid = [{"min_clusters": [k], "max_clusters": [k]} for k in (1, 2, 3, 4, 5, 6, 10, 25)]
+    search = GridSearchCV(MDPSOClustering(random_state=0), grid, cv=3).fit(X)
+    assert search.best_estimator_.n_clusters_ == n_blobs
+
+
+def test_the_score_does_not_depend_on_the_criterion(three_blobs):
+    auto, bic = (
+        MDPSOClustering(criterion=name, random_state=0).fit(three_blobs).score(three_blobs)
+        for name in ("auto", "bic")
+    )
+    assert auto == pytest.approx(bic)
+
+
+def test_it_is_silent_unless_verbose(three_blobs, capsys):
+    MDPSOClustering(random_state=0).fit(three_blobs)
+    assert capsys.readouterr() == ("", "")
+    MDPSOClustering(random_state=0, verbose=True).fit(three_blobs)
+    assert "clusters=3" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_pickle_from_release_1_0_opens(three_blobs):
+    model = pickle.loads((FIXTURES / "clustering-1.0.pickle").read_bytes())
+    assert model.predict([[0, 10], [0, 0], [10, 0]]).tolist() == [0, 1, 2]
+    stored = model.cluster_centers_
+    np.testing.assert_allclose(model.fit(three_blobs).cluster_centers_, stored)
