@@ -30,14 +30,14 @@ _FOLDS = KFold(3, shuffle=True, random_state=0)
 def search_scores(kind: type, task: Task, n_iter: int, seed: int) -> Floats:
     search = kind(task.estimator, task.distributions, n_iter=n_iter, random_state=seed)
     search.set_params(scoring=task.scoring, cv=_FOLDS, refit=False, error_score="raise")
-    return search.fit(task.X, task.y).cv_results_["mean_test_score"]
+    return search.fit(*task.data).cv_results_["mean_test_score"]
 
 
 def tpe_scores(task: Task, n_trials: int, seed: int) -> Floats:
     def objective(trial: optuna.Trial) -> float:
         params = {name: _suggest(trial, name, each) for name, each in task.distributions.items()}
         model = clone(task.estimator).set_params(**params)
-        return cross_val_score(model, task.X, task.y, scoring=task.scoring, cv=_FOLDS).mean()
+        return cross_val_score(model, *task.data, scoring=task.scoring, cv=_FOLDS).mean()
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=seed))

@@ -21,8 +21,7 @@ from sklearn.tree import DecisionTreeRegressor
 class Task:
     estimator: Any
     distributions: dict[str, Any]
-    X: Any
-    y: Any
+    data: tuple[Any, Any]
     scoring: str
 
 
@@ -38,8 +37,7 @@ def development_tasks() -> dict[str, Task]:
                 "gamma": loguniform(1e-7, 1),
                 "kernel": ["poly", "rbf", "sigmoid"],
             },
-            digits[1000:1300],
-            labels[1000:1300],
+            (digits[1000:1300], labels[1000:1300]),
             "accuracy",
         ),
         "SVR, diabetes": Task(
@@ -49,8 +47,7 @@ def development_tasks() -> dict[str, Task]:
                 "gamma": loguniform(1e-5, 10),
                 "epsilon": loguniform(1e-3, 3),
             },
-            scale(diabetes[:300]),
-            scale(progression[:300]),
+            (scale(diabetes[:300]), scale(progression[:300])),
             "r2",
         ),
         "tree, Friedman 1": Task(
@@ -62,7 +59,7 @@ def development_tasks() -> dict[str, Task]:
                 "ccp_alpha": loguniform(1e-4, 10),
                 "splitter": ["best", "random"],
             },
-            *datasets.make_friedman1(600, noise=1, random_state=0),
+            datasets.make_friedman1(600, noise=1, random_state=0),
             "r2",
         ),
         "PCA and k-NN, digits": Task(
@@ -73,8 +70,7 @@ def development_tasks() -> dict[str, Task]:
                 "knn__n_neighbors": randint(1, 61),
                 "knn__weights": ["uniform", "distance"],
             },
-            digits[:400],
-            labels[:400],
+            (digits[:400], labels[:400]),
             "accuracy",
         ),
     }
@@ -93,8 +89,7 @@ def held_out_tasks() -> dict[str, Task]:
                 "kernel": ["laplacian", "poly", "rbf"],
                 "degree": randint(2, 6),
             },
-            scale(impedances),
-            scale(phase),
+            (scale(impedances), scale(phase)),
             "r2",
         ),
         "SGD, breast cancer": Task(
@@ -106,8 +101,7 @@ def held_out_tasks() -> dict[str, Task]:
                 "learning_rate": ["constant", "invscaling", "optimal"],
                 "loss": ["hinge", "log_loss", "modified_huber", "perceptron"],
             },
-            scale(cancer),
-            diagnosis,
+            (scale(cancer), diagnosis),
             "roc_auc",
         ),
         "random features, blobs": Task(
@@ -117,7 +111,7 @@ def held_out_tasks() -> dict[str, Task]:
                 "rbf__n_components": randint(5, 151),
                 "ridge__alpha": loguniform(1e-6, 1e3),
             },
-            *datasets.make_classification(
+            datasets.make_classification(
                 450, 8, n_informative=6, n_clusters_per_class=6, random_state=0
             ),
             "roc_auc",
@@ -131,7 +125,7 @@ def held_out_tasks() -> dict[str, Task]:
                 "subsample": uniform(0.2, 0.8),
                 "max_features": [1, 2, 3, 4],
             },
-            *datasets.make_friedman2(240, noise=50, random_state=0),
+            datasets.make_friedman2(240, noise=50, random_state=0),
             "r2",
         ),
     }

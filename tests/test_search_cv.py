@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sklearn
+from joblib import parallel_config
 from scipy import stats
 from sklearn.base import BaseEstimator, clone
 from sklearn.datasets import load_iris
@@ -137,7 +138,8 @@ def test_the_seed_fixes_the_search_for_any_number_of_jobs():
     def alphas(**settings):
         return tried(search({"alpha": stats.expon()}, Ridge(), cv=3, **settings), "alpha")
 
-    assert alphas() == alphas(n_jobs=2) != alphas(random_state=1)
+    with parallel_config("threading"):
+        assert alphas() == alphas(n_jobs=2) != alphas(random_state=1)
 
 
 @pytest.mark.parametrize("cv", [KFold(3, shuffle=True), KFold(3).split(X)])

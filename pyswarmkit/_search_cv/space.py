@@ -36,9 +36,10 @@ class Choices:
         """A key and the value."""
         index = min(int(quantile * self.size), len(self._items) - 1)
         value = self._items[index]
-        # With its type, because 1 and 1.0 can mean different things, as for max_features.
-        is_plain = isinstance(value, str | Real | None)
-        return (type(value), value) if is_plain else (id(self), index), value
+        if isinstance(value, str | Real | None):
+            # The repr keeps 1 and 1.0 apart, which differ for parameters such as max_features.
+            return repr(value), value
+        return (id(self), index), value
 
     def quantiles(self) -> Floats:
         """One for each value."""
