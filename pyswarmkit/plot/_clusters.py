@@ -1,0 +1,129 @@
+"""A fitted clustering, and the scores of the counts that it chose from."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.sparse import issparse
+from sklearn.decomposition import PCA
+from sklearn.pipeline import Pipeline
+from sklearn.utils import check_array
+
+from pyswarmkit._checks import Floats
+from pyswarmkit.plot._axes import get_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ROWS = 20_000
+
+
+def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw rows in the colors of their clusters, with a cross at each center.
+
+    More than two columns are projected on their first two principal components, and a single
+    column is drawn against the cluster's number.
+
+    Parameters
+    ----------
+    model : MDPSOClustering or Pipeline
+        Fitted. Any estimator with ``cluster_centers_`` and ``predict`` will do. Of a pipeline,
+        the rows are drawn as its last step sees them.
+    X : array_like or sparse matrix of shape (n_samples, n_features)
+        The rows. At most 20,000 are drawn, picked at random.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from pyswarmkit import MDPSOClustering, plot
+    >>> X = load_iris().data
+    >>> plot.clusters(MDPSOClustering(random_state=0).fit(X), X).get_xlabel()
+    'principal component 1'
+    """
+    clusterer = _last_step(model, "cluster_centers_")
+    if isinstance(model, Pipeline) and len(model) > 1:
+        X = model[:-1].transform(X)
+    labels, rows = clusterer.predict(X), check_array(X, accept_sparse="csr", input_name="X")
+    if len(labels) > _MOST_ROWS:
+        picked = np.random.default_rng(0).choice(len(labels), _MOST_ROWS, replace=False)
+        labels, rows = labels[picked], rows[picked]
+    names = list(getattr(X, "columns", ("X[:, 0]", "X[:, 1]")))
+    points, centers, names = _in_a_plane(rows, labels, clusterer.cluster_centers_, names)
+
+    ax = get_axes(ax)
+    size = np.clip(4000 / len(labels), 2, 15)
+    ax.scatter(points[:, 0], points[:, 1], c=_colors(len(centers))[labels], s=size, linewidths=0)
+    ax.scatter(centers[:, 0], centers[:, 1], s=60, c="black", marker="X", edgecolors="white")
+    ax.set(xlabel=names[0], ylabel=names[1])
+    return ax
+
+
+def cluster_scores(model: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the best score that the swarm found for each count of clusters, and mark its choice.
+
+    Parameters
+    ----------
+    model : MDPSOClustering or Pipeline
+        Fitted.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from pyswarmkit import MDPSOClustering, plot
+    >>> ax = plot.cluster_scores(MDPSOClustering(random_state=0).fit(load_iris().data))
+    """
+    clusterer = _last_step(model, "scores_")
+    counts = sorted(count for count, score in clusterer.scores_.items() if math.isfinite(score))
+    ax = get_axes(ax)
+    ax.plot(counts, [clusterer.scores_[count] for count in counts], "o-", markersize=4)
+    chosen = clusterer.n_clusters_
+    ax.axvline(chosen, color="tab:red", linestyle=":", label=f"chosen: {chosen}")
+    ax.set(xlabel="number of clusters", ylabel="criterion (lower is better)")
+    ax.locator_params("x", integer=True)
+    ax.legend()
+    return ax
+
+
+def _last_step(model: Any, attribute: str) -> Any:
+    clusterer = model[-1] if isinstance(model, Pipeline) else model
+    if not hasattr(clusterer, attribute):
+        raise ValueError(f"model must be a fitted clustering with {attribute}, not {model!r:.80}.")
+    return clusterer
+
+
+def _in_a_plane(
+    rows: Any, labels: Any, centers: Floats, names: list[str]
+) -> tuple[Floats, Floats, list[str]]:
+    """Two coordinates for the rows and the centers, and their names."""
+    if rows.shape[1] > 2:
+        if rows.shape[0] < 3:
+            raise ValueError(f"X needs at least 3 rows to be projected, not {rows.shape[0]}.")
+        pca = PCA(2, random_state=0).fit(rows)
+        names = ["principal component 1", "principal component 2"]
+        return pca.transform(rows), pca.transform(centers), names
+    rows = rows.toarray() if issparse(rows) else rows
+    if rows.shape[1] == 2:
+        return rows, centers, names
+    numbered = np.column_stack([centers, np.arange(len(centers))])
+    return np.column_stack([rows, labels]), numbered, [names[0], "cluster"]
+
+
+def _colors(count: int) -> Floats:
+    """Centers come in sorted order, so steps of the golden ratio keep neighbors' hues apart."""
+    from matplotlib import colormaps
+
+    if count <= 10:
+        return colormaps["tab10"](np.arange(count))
+    return colormaps["turbo"](0.05 + 0.9 * (np.arange(count) * 0.618034 % 1))
