@@ -1,0 +1,1 @@
+"""Rerun the experiments of five papers, and print their figures beside ours."""
