@@ -8,7 +8,7 @@ import numpy as np
 from pyswarmkit._checks import Floats
 from pyswarmkit._optimize.gradients import Probe
 from pyswarmkit._optimize.launch import Launch
-from pyswarmkit._optimize.problem import Box, Mask
+from pyswarmkit._optimize.problem import FAR, Box, Mask
 from pyswarmkit._optimize.replay import Journal, Steps
 from pyswarmkit._optimize.solvers import solve
 from pyswarmkit._optimize.suspended import Suspended
@@ -16,71 +16,105 @@ from pyswarmkit._optimize.tune import T
 
 # The solver aims this share of the width inside each inequality, so that it ends feasible.
 _CLEARANCE = 1e-12
-# In scaled units: what stands in for a value that is not finite, and what counts as no wall.
+# What stands in, in scaled units, for a value that is not finite.
 _HUGE = 1e12
+_CENTRAL_ROUNDS = 3
+# At a degenerate point SLSQP can repeat its line search for ever.
+_MOST_TRIALS = 25
+
+Path = list[tuple[Floats, float]]
 
 
 class Descent:
     """Variables are measured in widths of the region and values by their slopes at the start,
-    so no step depends on the user's units. `stride` is the length of the first step.
+    so that no step depends on the user's units.
+
+    `stride` is the length of the first step in those units. A short one stays in its basin. A
+    very long one is cut back by line searches, which teach the solver the curvature sooner.
     """
 
     def __init__(self, launch: Launch, start: Floats, stride: float, journal: Journal) -> None:
         self.launch, self.x, self.stride = launch, start, stride
-        self.probe = Probe(launch.problem, launch.region.width, journal)
-        self.steps_left = T.get("maxit0", 100) + T.get("maxit", 15) * min(
-            self.probe.moving.size, 200
-        )
-        self.is_hopeless = False
+        self.probe = Probe(launch.problem, launch.extent.width, journal)
+        self.is_open = launch.problem.is_open[self.probe.moving]
+        self.steps_left = T.get("maxit0", 100) + T.get("maxit", 12) * min(self.probe.moving.size, 200)
 
     def steps(self) -> Steps:
         """Forward differences go first. Where they give out, central ones may go further."""
-        yield from self._solve()
-        for _ in range(T.get("central", 3)):
-            if self.is_hopeless or self.steps_left <= 0:
-                return
+        yield from self._travel()
+        self.stride = T.get("stride2", 10)
+        for _ in range(_CENTRAL_ROUNDS):
+            origin = self.x
             self.probe.use_central_differences()
-            self.stride = T.get("stride2", 1e-3)
-            if not (yield from self._solve()):
+            yield from self._travel()
+            if self._is_near(self.x, origin, max(self.launch.tol, T.get("again", 1e-9))):
                 return
 
-    def _solve(self) -> Generator[Floats, None, bool]:
-        """Run the solver from `x` and leave `x` at its end. Return whether that got anywhere."""
-        probe, origin = self.probe, self.x
+    def _travel(self) -> Steps:
+        """On open sides a solver may go one width, so that fun meets no absurd point.
+
+        If it gets that far, the width grows and it starts again.
+        """
+        while self.steps_left > 0:
+            origin = self.x
+            path = yield from self._solve(origin)
+            if path:
+                is_constrained = self.launch.problem.constraints is not None
+                self.x, _ = path[-1] if is_constrained else min(path, key=lambda step: step[1])
+            if not (is_far := self._is_at_fence(self.x, origin)).any():
+                return
+            self.probe.widen(np.minimum(np.where(is_far, 10, 1) * self.probe.width, FAR))
+
+    def _solve(self, origin: Floats) -> Generator[Floats, None, Path]:
+        """Run the solver, and return the points that it accepted."""
+        probe = self.probe
         first = yield from probe.row(origin, expect_slopes=True)
-        if not np.isfinite(first).all() or probe.moving.size == 0:
-            self.is_hopeless = True
-            return False
-        slopes = yield from probe.slopes(origin)
-        if not slopes.any():
-            return False
+        if not np.isfinite(first).all() or not (slopes := (yield from probe.slopes(origin))).any():
+            self.steps_left = 0
+            return []
         is_equality = self._equalities()
-        units = np.hypot.reduce(slopes, axis=0, initial=0)
-        units[0] /= self.stride
-        units[units == 0] = np.maximum(np.abs(first), 1e-300)[units == 0]
+        units = _units(first, slopes, min(self.stride, T.get("stridec", 10)) if is_equality.size else self.stride)
         zero = np.r_[first[0], _CLEARANCE * units[1:] * ~is_equality]
         failed = np.r_[_HUGE, np.full(is_equality.size, -_HUGE)]
 
-        path: list[tuple[Floats, float]] = []
-        n_trials, went_straight = 0, False
-        with Suspended(partial(solve, self._scaled_limits(), is_equality)) as solver:
+        path: Path = []
+        n_trials, backtracking = 0, 0.5
+        with Suspended(partial(solve, self._scaled_limits(origin), is_equality)) as solver:
             while (question := solver.question()) and np.isfinite(question[0]).all():
                 z, wants_slopes = question
+                if n_trials > _MOST_TRIALS:
+                    break
                 x = self._unscaled(origin, z)
-                row = yield from probe.row(x, wants_slopes or (went_straight and n_trials == 0))
+                # While first trials tend to be accepted, their gradients come in the same batch.
+                row = yield from probe.row(x, wants_slopes or (n_trials == 0 and backtracking < T.get("spec", 0.2)))
                 if not wants_slopes:
                     n_trials += 1
                     solver.answer(np.where(np.isfinite(row), _scaled(row, zero, units), failed))
                     continue
-                path.append((x, row[0]))
+                path.append((x, float(row[0])))
                 self.steps_left -= 1
-                if not np.isfinite(row).all() or self._has_ended(path, is_equality.size > 0):
+                if not np.isfinite(row).all() or self._has_ended(path):
                     break
                 solver.answer(_scaled((yield from probe.slopes(x)), 0, units).T)
-                n_trials, went_straight = 0, n_trials == 1 and len(path) > 1
-        if path:
-            self.x = path[-1][0] if is_equality.size else min(path, key=lambda step: step[1])[0]
-        return not self._is_near(self.x, origin, max(self.launch.tol, T.get("again", 1e-9)))
+                n_trials, backtracking = 0, 0.75 * backtracking + 0.25 * (n_trials > 1)
+        return path
+
+    def _has_ended(self, path: Path) -> bool:
+        x, value = path[-1]
+        is_constrained = self.launch.problem.constraints is not None
+        window = T.get("hopewin", 3) + min(self.probe.moving.size, 40) // T.get("hopediv", 4)
+        recent = [value for _, value in path[-window - 1 :]]
+        pace, shortfall = max(recent) - min(recent), min(recent) - self.launch.rival
+        # On its way to meeting constraints a solver may rightly stay level for a while.
+        hope = T.get("hopec", 0.02) if is_constrained else T.get("hope", 0.1)
+        if len(path) > window and pace < hope * shortfall:
+            self.steps_left = 0
+        if self.steps_left <= 0 or self._is_at_fence(x, path[0][0]).any():
+            return True
+        return len(path) > 2 and (
+            (value >= path[-3][1] and not is_constrained)
+            or self._is_near(x, path[-3][0], self.launch.tol)
+        )
 
     def _equalities(self) -> Mask:
         constraints = self.launch.problem.constraints
@@ -88,39 +122,30 @@ class Descent:
             return np.zeros(0, dtype=bool)
         return self.probe.journal.note(1, lambda: 1.0 * constraints.is_equality[np.newaxis])[0] > 0
 
-    def _scaled_limits(self) -> Box:
-        here, probe = self.x[self.probe.moving], self.probe
+    def _scaled_limits(self, origin: Floats) -> Box:
+        here, probe = origin[self.probe.moving], self.probe
         low, high = (_scaled(side, here, probe.width) for side in (probe.low, probe.high))
-        return Box(np.where(low > -_HUGE, low, -np.inf), np.where(high < _HUGE, high, np.inf))
+        return Box(np.maximum(low, -1), np.minimum(high, 1))
 
     def _unscaled(self, origin: Floats, z: Floats) -> Floats:
         x = origin.copy()
-        with np.errstate(over="ignore"):
-            x[self.probe.moving] += z * self.probe.width
+        x[self.probe.moving] += np.clip(z, -1, 1) * self.probe.width
         return self.launch.problem.limits.clip(x)
 
+    def _is_at_fence(self, x: Floats, origin: Floats) -> Mask:
+        return self.is_open & (np.abs(x - origin)[self.probe.moving] > 0.99 * self.probe.width)
+
     def _is_near(self, a: Floats, b: Floats, tol: float) -> bool:
-        width = self.launch.region.width
+        width = self.launch.extent.width
         return bool((np.abs(a - b) <= tol * np.clip(np.abs(a), 1e-4 * width, width)).all())
 
-    def _has_ended(self, path: list[tuple[Floats, float]], is_constrained: bool) -> bool:
-        if self.steps_left <= 0:
-            return True
-        if len(path) < 3:
-            return False
-        x, value = path[-1]
-        window = T.get("hopewin", 3) + self.probe.moving.size // T.get("hopediv", 4)
-        recent = [float(value) for _, value in path[-window - 1 :]]
-        shortfall = min(recent) - self.launch.rival
-        if (
-            len(path) > window
-            and max(recent) - min(recent) < T.get("hope", 0.01) * shortfall
-            and not is_constrained
-        ):
-            self.is_hopeless = True
-            return True
-        stalled = not is_constrained and value >= path[-3][1]
-        return stalled or self._is_near(x, path[-3][0], self.launch.tol)
+
+def _units(row: Floats, slopes: Floats, stride: float) -> Floats:
+    """What to divide the objective and each margin by."""
+    with np.errstate(all="ignore"):
+        units = np.hypot.reduce(slopes, axis=0, initial=0)
+        units[0] /= stride
+    return np.clip(np.where(units > 0, units, np.abs(row)), 1 / FAR, FAR)
 
 
 def _scaled(values: Floats, zero: Floats | float, units: Floats) -> Floats:

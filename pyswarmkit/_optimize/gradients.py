@@ -8,6 +8,7 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._ext.objective import as_reals
 from pyswarmkit._optimize.problem import Problem
 from pyswarmkit._optimize.replay import Journal
+from pyswarmkit._optimize.tune import T
 
 MAX_BATCH = 128
 
@@ -26,8 +27,10 @@ class Probe:
         self.width = width[self.moving]
         self.low, self.high = problem.limits.low[self.moving], problem.limits.high[self.moving]
         self.is_central = False
+        self._relative_steps = np.full(self.moving.size, 1e-8)
         self._known = b""
         self._nearby: Floats | None = None
+        self._slopes: Floats | None = None
 
     def row(self, x: Floats, expect_slopes: bool) -> Measuring:
         """If slopes are likely to be wanted next, their points share the batch."""
@@ -39,12 +42,14 @@ class Probe:
                 self._row, self._nearby = table[0], table[1:]
             else:
                 self._row, self._nearby = (yield from self._evaluate(x[np.newaxis]))[0], None
-            self._known = x.tobytes()
+            self._known, self._slopes = x.tobytes(), None
         return self._row
 
     def slopes(self, x: Floats) -> Measuring:
         """One row for each moving variable, per unit of its width."""
         row = yield from self.row(x, expect_slopes=True)
+        if self._slopes is not None:
+            return self._slopes
         columns, places = self._neighbors(x)
         if self._nearby is None and self.problem.jac is None:
             self._nearby = yield from self._vary(x, columns, places)
@@ -54,16 +59,29 @@ class Probe:
         if self.problem.jac is not None:
             gradient = self.journal.note(1, lambda: self._gradient(x))[0]
             slopes[:, 0] = np.where(np.isfinite(gradient), gradient, 0) * self.width
+        elif self.is_central and row.size == 1:
+            self._adapt_steps(row[0], self._nearby.reshape(2, -1))
+        self._slopes = slopes
         return slopes
 
     def use_central_differences(self) -> None:
         self.is_central, self._known = True, b""
 
+    def widen(self, width: Floats) -> None:
+        self.width, self._known = width, b""
+
+    def _adapt_steps(self, value: float, sides: Floats) -> None:
+        """Aim for steps over which curvature shows just above rounding error."""
+        with np.errstate(all="ignore"):
+            ratio = np.sqrt(30 * np.spacing(abs(value)) / np.abs(sides.sum(axis=0) - 2 * value))
+        factor = np.clip(np.nan_to_num(ratio, nan=1), 0.1, 3)
+        self._relative_steps = np.clip(self._relative_steps * factor, T.get("hmin", 1e-12), 1e-5)
+
     def _neighbors(self, x: Floats) -> tuple[np.ndarray, Floats]:
         """Which variable to change to what, staying within the limits."""
         here = x[self.moving]
-        size = np.clip(np.abs(here), (1e-3 if self.is_central else 0.05) * self.width, self.width)
-        step = np.maximum((1e-6 if self.is_central else 1e-8) * size, 4 * np.spacing(np.abs(here)))
+        size = np.clip(np.abs(here), 0.05 * self.width, self.width)
+        step = np.maximum(self._relative_steps * size, 4 * np.spacing(np.abs(here)))
         above, below = np.minimum(here + step, self.high), np.maximum(here - step, self.low)
         if self.is_central:
             return np.tile(self.moving, 2), np.concatenate([above, below])

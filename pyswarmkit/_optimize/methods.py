@@ -46,15 +46,9 @@ _DIVERSE_SWARM = PSO(
 )
 
 METHODS: dict[str, Method | Portfolio] = {
-    "auto": Portfolio(
-        [
-            LocalSearch(),
-            ComponentSearch(),
-            CovarianceSampling(growth=T.get("growth", 2)),
-            _DIVERSE_SWARM,
-        ][: T.get("stages", 4)],
-        shares=T.get("shares", [0.25, 0.03, 1, 0.15])[: T.get("stages", 4)],
-    ),
+    "auto": Portfolio(*zip(*[(m, w) for m, w in [
+        (LocalSearch(), T.get("L", 0.5)), (ComponentSearch(), T.get("K", 0.03)), (CovarianceSampling(growth=T.get("growth", 2)), 1),
+        (CovarianceSampling(growth=1), T.get("S", 0)), (_DIVERSE_SWARM, T.get("P", 0.25))] if w])),
     "standard": PSO(),
     "canonical": _CANONICAL,
     "decreasing_inertia": replace(

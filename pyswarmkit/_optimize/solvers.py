@@ -18,7 +18,8 @@ Ask = Callable[[tuple[Floats, bool]], Floats]
 # SLSQP takes time cubic in the number of variables at each step.
 LARGEST_FOR_FULL_HESSIAN = 64
 LARGEST_CONSTRAINED = 300
-_ENDLESS = 2**30
+# More than a descent allows: the limit only ends a solver that circles without asking.
+_MOST_STEPS = 3000
 
 
 def solve(box: Box, is_equality: Mask, ask: Ask) -> None:
@@ -27,7 +28,7 @@ def solve(box: Box, is_equality: Mask, ask: Ask) -> None:
         settings: dict[str, Any] = {
             "method": "L-BFGS-B",
             "bounds": Bounds(box.low, box.high),
-            "options": {"ftol": 0, "gtol": 0, "maxiter": _ENDLESS, "maxfun": _ENDLESS},
+            "options": {"ftol": 0, "gtol": 0, "maxiter": _MOST_STEPS, "maxfun": 30 * _MOST_STEPS},
         }
     else:
         settings = {
@@ -35,7 +36,7 @@ def solve(box: Box, is_equality: Mask, ask: Ask) -> None:
             "constraints": _walls(box)
             + _margins("eq", np.flatnonzero(is_equality) + 1, row, slopes)
             + _margins("ineq", np.flatnonzero(~is_equality) + 1, row, slopes),
-            "options": {"ftol": 1e-30, "maxiter": _ENDLESS},
+            "options": {"ftol": 1e-30, "maxiter": _MOST_STEPS},
         }
     start = np.zeros_like(box.low)
     minimize(lambda z: row(z)[0], start, jac=lambda z: slopes(z)[0].copy(), **settings)
@@ -58,9 +59,7 @@ def _walls(box: Box) -> list[dict[str, Any]]:
     """The bounds as inequalities: given as bounds, they make SLSQP warn when it oversteps."""
     identity = np.eye(box.low.size)
     normals, offsets = np.vstack([identity, -identity]), np.concatenate([-box.low, box.high])
-    normals, offsets = normals[offsets < np.inf], offsets[offsets < np.inf]
-    wall = {"type": "ineq", "fun": lambda z: normals @ z + offsets, "jac": lambda z: normals}
-    return [wall] if offsets.size else []
+    return [{"type": "ineq", "fun": lambda z: normals @ z + offsets, "jac": lambda z: normals}]
 
 
 def _margins(

@@ -50,10 +50,14 @@ class CovarianceSampling(Method):
 
     def _turn_length(self, problem: Problem, attempt: int) -> float:
         # With thousands of variables, converging would keep the other stages waiting too long.
-        return 5000 * 2.0 ** min(attempt, 20)
+        length = 5000
+        if problem.constraints is not None:
+            # Samples creep along constraints, which a local solver follows directly.
+            length = min(length, T.get("cturn", 10) * (5 + problem.dim))
+        return length * 2.0 ** min(attempt / 2, 20)
 
     def _size(self, dim: int, attempt: int) -> int:
-        first = self.n_samples or T.get("first", 1) * (4 + 3 * math.log(dim))
+        first = self.n_samples or (T.get("first", 3) if self.growth > 1 else T.get("first2", 1)) * (4 + 3 * math.log(dim))
         # Restarts stop growing where a batch would pass a million numbers.
         most = max(first, min(_MOST_SAMPLES, 1e6 / dim))
         size = min(first * self.growth ** min(attempt, 100), most)
@@ -62,7 +66,7 @@ class CovarianceSampling(Method):
 
     def _launch(self, launch: Launch) -> Search:
         problem, region = launch.problem, launch.region
-        if launch.best is not None and (launch.attempt == 0 or T.get("cma_best", 0)):
+        if launch.best is not None and (launch.attempt == 0 or launch.generator.random() < T.get("cma_best" if self.growth > 1 else "cma_best2", 0)):
             mean = launch.best.x if T.get("cma0best", 1) else region.center
         elif len(launch.guesses):
             mean = launch.guesses[0]
@@ -73,7 +77,7 @@ class CovarianceSampling(Method):
             problem.space,
             mean,
             region.width,
-            self.spread * (T.get("spread0", 1) if launch.attempt == 0 else 1),
+            self.spread * (1 if self.growth > 1 else 10 ** -launch.generator.uniform(T.get("s0", .5), T.get("s1", 2))),
             self._size(problem.dim, launch.attempt),
             problem.dim > _LARGEST_FOR_FULL_COVARIANCE,
             launch.slack(shrink=T.get("cma_shrink", 0.8)),
@@ -162,10 +166,16 @@ class LocalSearch(Method):
             return launch.lead, T.get("stride_lead", 0.01)
         if launch.attempt == 0:
             return launch.guesses[0] if len(launch.guesses) else launch.best.x, T.get(
-                "stride0", 0.3
+                "stride0", 1e4
             )
-        if launch.generator.random() < T.get("p_random", 0.6):
-            return launch.random_points(1)[0], T.get("stride", 0.3)
+        if launch.generator.random() < T.get("p_random", 0.67):
+            return launch.random_points(1)[0], T.get("stride", 100)
+        if launch.generator.random() < T.get("p_coord", 0.5):
+            dim = launch.problem.dim
+            changed = launch.generator.integers(dim, size=launch.generator.integers(1, 3))
+            x = launch.best.x.copy()
+            x[changed] = launch.random_points(1)[0, changed]
+            return x, T.get("stride_coord", 0.03)
         distance = 10 ** launch.generator.uniform(T.get("hop0", -1.7), T.get("hop1", -0.7))
         hop = distance * launch.region.width * launch.generator.normal(size=launch.problem.dim)
         return launch.problem.limits.clip(launch.best.x + hop), distance

@@ -1,0 +1,80 @@
+"""Other libraries' optimizers. Each makes one start, and is called again if it stops early."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize
+
+Fun = Callable[[np.ndarray], float]
+Optimizer = Callable[[Fun, np.ndarray, int, int], object]
+
+
+class PygmoProblem:
+    def __init__(self, fun: Fun, bounds: np.ndarray) -> None:
+        # pygmo copies its problem deeply, and a closure shields the function from that.
+        self.fitness = lambda x: (fun(x),)
+        self.get_bounds = lambda: (bounds[:, 0], bounds[:, 1])
+
+
+def pygmo_pso(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    import pygmo
+
+    population = pygmo.population(PygmoProblem(fun, bounds), 40, seed=seed)
+    pygmo.algorithm(pygmo.pso(gen=budget // 40, seed=seed)).evolve(population)
+
+
+def run_pyswarms(swarm_fun: Callable, bounds: np.ndarray, n: int, iterations: int) -> None:
+    """pyswarms writes a log file into the current folder, so it runs in a temporary one."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        from pyswarms.single import GlobalBestPSO
+
+        options = {"c1": 1.496172, "c2": 1.496172, "w": 0.72984}
+        swarm = GlobalBestPSO(n, len(bounds), options, bounds=tuple(bounds.T))
+        swarm.optimize(swarm_fun, iterations, verbose=False)
+
+
+def pyswarms_global(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    np.random.seed(seed)  # noqa: NPY002  (pyswarms has no other seed)
+    run_pyswarms(lambda points: np.array([fun(x) for x in points]), bounds, 40, budget // 40 + 1)
+
+
+def scipy_de(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    optimize.differential_evolution(fun, bounds, maxiter=budget, rng=seed)
+
+
+def dual_annealing(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    optimize.dual_annealing(fun, bounds, maxiter=budget, maxfun=budget, rng=seed)
+
+
+def bipop(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    import cma
+
+    generator, (low, high) = np.random.default_rng(seed), bounds[0]
+    options = {"bounds": [low, high], "seed": seed + 1, "verbose": -9, "maxfevals": budget}
+
+    def start() -> np.ndarray:
+        return low + (high - low) * generator.uniform(0.1, 0.9, len(bounds))
+
+    cma.fmin2(fun, start, 0.2 * (high - low), options, restarts=9, bipop=True)
+
+
+def arrde(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    import minionpy
+
+    def batch(points: list) -> list[float]:
+        return [fun(np.array(x)) for x in points]
+
+    pairs = [tuple(pair) for pair in bounds]
+    minionpy.Minimizer(batch, pairs, algo="ARRDE", maxevals=budget, seed=seed).optimize()
+
+
+PEERS: dict[str, Optimizer] = {
+    "pyswarms": pyswarms_global,
+    "pygmo_pso": pygmo_pso,
+    "scipy_de": scipy_de,
+    "dual_annealing": dual_annealing,
+    "arrde": arrde,
+    "bipop": bipop,
+}

@@ -1,0 +1,110 @@
+"""How close each optimizer gets on BBOB or CEC 2014, in 2000 evaluations for each variable.
+
+    python -m benchmarks.quality [--dims 5,20] [--instances 1,2] [--suite bbob] [--methods ...]
+
+A run scores the share of 51 targets, from 1e2 down to 1e-8, that its best error reaches.
+Methods are "auto", the peers, any named swarm, or "without:" and a stage of "auto".
+"""
+
+import argparse
+import contextlib
+import itertools
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks._peers import PEERS, Fun, Optimizer
+from pyswarmkit import minimize
+from pyswarmkit._optimize.methods import METHODS
+
+TARGETS = np.logspace(2, -8, 51)
+EVALUATIONS_PER_VARIABLE = 2000
+
+
+class DoneError(Exception):
+    """The budget is spent, or the last target is reached."""
+
+
+class Counted:
+    """Counts evaluations outside the optimizer, and keeps the error after each."""
+
+    def __init__(self, fun: Fun, optimum: float, budget: int) -> None:
+        self.fun, self.optimum, self.budget = fun, optimum, budget
+        self.errors: list[float] = []
+        self.is_done = False
+
+    def __call__(self, x: np.ndarray) -> float:
+        if self.is_done:
+            raise DoneError
+        value = float(self.fun(x))
+        self.errors.append(value - self.optimum)
+        self.is_done = len(self.errors) == self.budget or self.errors[-1] <= TARGETS[-1]
+        return value
+
+    def score(self, evaluations: int) -> float:
+        return float(np.mean(np.nanmin(self.errors[:evaluations]) <= TARGETS))
+
+
+def bbob(dim: int, instance: int) -> Iterator[tuple[Fun, float, float]]:
+    """Each function with its optimum and the half width of its box."""
+    import cocoex
+
+    for number in range(1, 25):
+        problem = cocoex.BareProblem("bbob", number, dim, instance)
+        yield problem, problem.best_value(), 5
+
+
+def cec2014(dim: int, instance: int) -> Iterator[tuple[Fun, float, float]]:
+    """This suite has one instance, so the number only changes the seed."""
+    import pygmo
+
+    for number in range(1, 31):
+        problem = pygmo.problem(pygmo.cec2014(number, dim))
+        yield (lambda x, problem=problem: problem.fitness(x)[0]), 100.0 * number, 100
+
+
+def optimizer_named(name: str) -> Optimizer:
+    if name in PEERS:
+        return PEERS[name]
+    method = name
+    if name.startswith("without:"):
+        auto = METHODS["auto"]
+        kept = [type(stage).__name__ != name.removeprefix("without:") for stage in auto.stages]
+        stages, shares = (list(itertools.compress(s, kept)) for s in (auto.stages, auto.shares))
+        method = replace(auto, stages=stages, shares=shares)
+    return lambda fun, bounds, budget, seed: minimize(
+        fun, bounds=bounds, method=method, maxfev=budget, tol=0, rng=seed
+    )
+
+
+def scores(optimizer: Optimizer, suite: str, dim: int, instances: list[int]) -> np.ndarray:
+    """For each run, the score at the whole budget and after its first tenth."""
+    budget, seeds, rows = EVALUATIONS_PER_VARIABLE * dim, itertools.count(1000 * instances[0]), []
+    for instance in instances:
+        for fun, optimum, reach in {"bbob": bbob, "cec2014": cec2014}[suite](dim, instance):
+            counted = Counted(fun, optimum, budget)
+            while not counted.is_done:
+                with contextlib.suppress(DoneError), warnings.catch_warnings(action="ignore"):
+                    optimizer(counted, np.tile([-reach, reach], (dim, 1)) * 1.0, budget, next(seeds))
+            rows.append((counted.score(budget), counted.score(budget // 10)))
+    return np.array(rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--dims", default="5,20")
+    parser.add_argument("--instances", default="1,2")
+    parser.add_argument("--suite", choices=("bbob", "cec2014"), default="bbob")
+    parser.add_argument("--methods", default=",".join(["auto", *PEERS]))
+    options = parser.parse_args()
+    instances = [int(number) for number in options.instances.split(",")]
+    for dim in map(int, options.dims.split(",")):
+        for name in options.methods.split(","):
+            whole, tenth = scores(optimizer_named(name), options.suite, dim, instances).mean(axis=0)
+            print(f"{options.suite} {dim:2}-D {name:27} {whole:.3f}  (tenth: {tenth:.3f})", flush=True)
+
+
+if __name__ == "__main__":
+    main()
