@@ -14,6 +14,14 @@ cdef class Assigner:
 
     cdef void pack(self, Py_ssize_t tile) noexcept nogil
     cdef int assign(self, const double* centers, Py_ssize_t count, bint second) except -1 nogil
+    cdef void share_out(
+        self,
+        Py_ssize_t start,
+        Py_ssize_t stop,
+        const double* centers,
+        Py_ssize_t count,
+        bint second,
+    ) noexcept nogil
     cdef void assign_tile(
         self, Py_ssize_t tile, const double* centers, Py_ssize_t count, bint second
     ) noexcept nogil

@@ -10,7 +10,7 @@ from pyswarmkit._ext.simd import zero_rows
 from cython.parallel cimport prange
 from libc.string cimport memset
 
-from pyswarmkit._ext.clock cimport poll_signals
+from pyswarmkit._ext.clock cimport monotonic_seconds, poll_signals
 from pyswarmkit._ext.simd cimport TILE, Nearest, Tally, kernels
 
 
@@ -27,8 +27,11 @@ cdef extern from *:
 
 # Work is counted in squared differences. Less than the first is not worth waking threads for,
 # and the second takes some hundredths of a second, after which signals are looked at.
-cdef Py_ssize_t THREADED_WORK = 500_000
+cdef Py_ssize_t THREADED_WORK = 200_000
 cdef Py_ssize_t UNINTERRUPTED_WORK = 100_000_000
+cdef double REST_PER_LOSS = 30
+cdef double LONGEST_REST = 1
+cdef double threads_rest_until = 0
 
 # OpenMP counts the machine's cores, even in a container that may use few of them.
 cdef int thread_limit = cpu_count()
@@ -97,17 +100,41 @@ cdef class Assigner:
     cdef int assign(self, const double* centers, Py_ssize_t count, bint second) except -1 nogil:
         """Fill the first row of `labels` and `distances`, and the `second` if asked."""
         cdef Py_ssize_t tile, stop, start = 0, work = TILE * count * self.n_features
+        cdef bint is_large
         while start < self.n_tiles:
             poll_signals(&self.poll_due)
             stop = min(start + self.n_threads * (1 + UNINTERRUPTED_WORK // work), self.n_tiles)
-            if self.n_threads > 1 and (stop - start) * work >= THREADED_WORK:
-                for tile in prange(start, stop, schedule="static", num_threads=self.n_threads):
-                    self.assign_tile(tile, centers, count, second)
+            is_large = (stop - start) * work >= THREADED_WORK
+            if is_large and self.n_threads > 1 and monotonic_seconds() >= threads_rest_until:
+                self.share_out(start, stop, centers, count, second)
             else:
                 for tile in range(start, stop):
                     self.assign_tile(tile, centers, count, second)
             start = stop
         return 0
+
+    cdef void share_out(
+        self,
+        Py_ssize_t start,
+        Py_ssize_t stop,
+        const double* centers,
+        Py_ssize_t count,
+        bint second,
+    ) noexcept nogil:
+        """Assign tiles on all threads, and rest the threads if one alone would have been faster.
+
+        On a busy machine each loop waits for a thread that has lost its core, which made fits
+        twenty times slower. Resting bounds that loss.
+        """
+        global threads_rest_until
+        cdef Py_ssize_t tile
+        cdef double began = monotonic_seconds()
+        self.assign_tile(start, centers, count, second)
+        cdef double due = began + (monotonic_seconds() - began) * (stop - start)
+        for tile in prange(start + 1, stop, schedule="static", num_threads=self.n_threads):
+            self.assign_tile(tile, centers, count, second)
+        cdef double now = monotonic_seconds()
+        threads_rest_until = now + min(REST_PER_LOSS * (now - due), LONGEST_REST)
 
     cdef void assign_tile(
         self, Py_ssize_t tile, const double* centers, Py_ssize_t count, bint second
