@@ -15,21 +15,21 @@ cdef double VMAX_PER_RANGE = 0.05
 cdef double FINE_GAIN = 1e-4
 cdef double COARSE_GAIN = 1e-2
 # They also end when so many steps like the last would still not beat the record.
-cdef double HORIZON = 5
+cdef double HORIZON = 10
 cdef Py_ssize_t MAX_STEPS = 30
 
 
 cdef class CenterSwarm(DimensionalSwarm):
     """The cost of a set of centers is its inertia, and its score is `criterion(centers)`.
 
-    Two additions to the published method can be turned off: `refines` takes Lloyd's steps from
-    each position, and `inherits` starts a particle in a new count from a nearby record.
+    To measure their worth, `without` can name steps to leave out: "fgbf", "flight", "swap",
+    "lloyd" and "inheritance".
     """
 
     cdef Assigner data
     cdef MergeTree tree
     cdef object criterion
-    cdef bint refines, inherits
+    cdef bint flies, swaps, refines, inherits
     cdef Py_ssize_t n_fusions
     cdef double[::1] pool, formed, sizes, pulls, needs
 
@@ -40,9 +40,7 @@ cdef class CenterSwarm(DimensionalSwarm):
         counts,
         Py_ssize_t n_particles,
         generator,
-        bint fgbf=True,
-        bint refines=True,
-        bint inherits=True,
+        without,
     ):
         least, most = counts
         rows = np.asarray(data.rows)
@@ -51,10 +49,13 @@ cdef class CenterSwarm(DimensionalSwarm):
         start_counts = np.geomspace(most, least, n_particles).round().astype(np.intp)
         vmax = VMAX_PER_RANGE * (upper - lower)
         max_count_velocity = max((most - least) // 4, 1)
+        fgbf = "fgbf" not in without
         super().__init__(
             counts, start_counts, lower, upper, vmax, max_count_velocity, fgbf, 2**62, generator
         )
-        self.data, self.criterion, self.refines, self.inherits = data, criterion, refines, inherits
+        self.data, self.criterion = data, criterion
+        self.flies, self.swaps = "flight" not in without, "swap" not in without
+        self.refines, self.inherits = "lloyd" not in without, "inheritance" not in without
         # A fusion tries up to four counts, so FGBF evaluates about as often as the particles do.
         self.n_fusions = n_particles if least == most else (n_particles + 3) // 4
         self.tree = MergeTree(2 * most, self.width)
@@ -74,6 +75,13 @@ cdef class CenterSwarm(DimensionalSwarm):
             self.copy(visit.x, self.record(known).x, known)
         self.add_centers(visit.x, known, count)
         return 0
+
+    cdef void fly(self, Visit* visit, Py_ssize_t count, double inertia) noexcept nogil:
+        """Fly, and swap one center for a row: small steps cannot carry it across a valley."""
+        if self.flies:
+            DimensionalSwarm.fly(self, visit, count, inertia)
+        if self.swaps:
+            self.copy(visit.x + self.random.below(count) * self.width, self.random_row(), 1)
 
     cdef int evaluate(self, double* centers, Py_ssize_t count, double* cost) except -1 nogil:
         """Take Lloyd's steps while they gain enough, and might still beat the record."""
@@ -173,7 +181,7 @@ cdef class CenterSwarm(DimensionalSwarm):
         cdef const double* weights = &self.data.weights[0]
         cdef const double* distances = &self.data.distances[0, 0]
         if have == 0:
-            self.copy(centers, &self.data.rows[self.random.below(self.data.n_rows), 0], 1)
+            self.copy(centers, self.random_row(), 1)
         self.needs[:] = INFINITY
         for count in range(max(have, 1), want):
             self.data.assign(centers + seen * self.width, count - seen, False)
@@ -222,6 +230,9 @@ cdef class CenterSwarm(DimensionalSwarm):
                 self.copy(centers + c * self.width, &self.data.rows[farthest, 0], 1)
                 distances[farthest], moved = 0, True
         return moved
+
+    cdef const double* random_row(self) noexcept nogil:
+        return &self.data.rows[self.random.below(self.data.n_rows), 0]
 
     cdef void copy(self, double* to, const double* centers, Py_ssize_t count) noexcept nogil:
         memcpy(to, centers, count * self.width * sizeof(double))

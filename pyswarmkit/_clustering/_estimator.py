@@ -154,10 +154,10 @@ class MDPSOClustering(
         self.cluster_centers_, self.labels_, self.inertia_ = finished
         self.n_clusters_ = len(self.cluster_centers_)
         self.scores_, self.n_iter_ = outcome.scores, outcome.n_iter
-        if outcome.is_capped:
+        if outcome.limit_reached is not None:
             warnings.warn(
-                f"The best count found, {len(outcome.centers)}, is the upper limit of the search. "
-                "There may be more clusters: raise max_clusters.",
+                f"Found {self.n_clusters_} clusters with an upper limit of "
+                f"{outcome.limit_reached}. There may be more: raise max_clusters.",
                 ConvergenceWarning,
                 stacklevel=2,
             )
@@ -207,7 +207,7 @@ class MDPSOClustering(
             criterion=as_criterion(self.criterion),
             n_particles=check_count("n_particles", self.n_particles, 1),
             max_iter=check_count("max_iter", self.max_iter, 1),
-            fgbf=check_flag("fgbf", self.fgbf),
+            without=frozenset() if check_flag("fgbf", self.fgbf) else frozenset({"fgbf"}),
             verbose=check_flag("verbose", self.verbose),
         )
 

@@ -28,27 +28,25 @@ class Outcome(NamedTuple):
     centers: Floats
     scores: dict[int, float]
     n_iter: int
-    is_capped: bool  # whether the count is an upper limit that more clusters might beat
+    limit_reached: int | None  # the upper limit of the count, if more clusters might be better
 
 
 @dataclass(frozen=True)
 class Search:
-    """The settings of a search. Only the ablation benchmark turns off the last two."""
+    """The settings of a search. `without` names the steps that `CenterSwarm` leaves out."""
 
     min_clusters: int
     max_clusters: int | None
     criterion: Criterion
     n_particles: int
     max_iter: int
-    fgbf: bool
+    without: frozenset[str]
     verbose: bool
-    refines: bool = True
-    inherits: bool = True
 
     def run(self, rows: Rows, rng: np.random.Generator) -> Outcome:
         sample = self._draw_sample(rows, rng)
-        counts = self.min_clusters, self._upper_limit(len(sample))
-        self._check_size(*counts, min(rows.n_features, NARROW))
+        least, most = self.min_clusters, self._upper_limit(len(sample))
+        self._check_size(least, most, min(rows.n_features, NARROW))
 
         def rate(centers: Floats) -> float:
             partition = Partition(sample, centers)
@@ -56,20 +54,14 @@ class Search:
             return math.inf if math.isnan(score) else score
 
         swarm = CenterSwarm(
-            sample.assigner,
-            rate,
-            counts,
-            self.n_particles,
-            rng,
-            fgbf=self.fgbf,
-            refines=self.refines,
-            inherits=self.inherits,
+            sample.assigner, rate, (least, most), self.n_particles, rng, self.without
         )
         self._settle(swarm)
         count = swarm.best_dim
         centers = sample.lift(swarm.best(count)[0].reshape(count, -1))
-        is_capped = counts[0] < count == counts[1] < len(sample)
-        return Outcome(centers, swarm.scores(), swarm.nit, is_capped)
+        # With many clusters, the best count may fall just short of a limit that is too low.
+        is_capped = least < most < len(sample) and count > 0.95 * most
+        return Outcome(centers, swarm.scores(), swarm.nit, most if is_capped else None)
 
     def _settle(self, swarm: CenterSwarm) -> None:
         patience = _FIXED_COUNT_PATIENCE if swarm.min_dim == swarm.max_dim else _PATIENCE

@@ -14,7 +14,5 @@ class CenterSwarm(DimensionalSwarm):
         counts: tuple[int, int],
         n_particles: int,
         generator: np.random.Generator,
-        fgbf: bool = True,
-        refines: bool = True,
-        inherits: bool = True,
+        without: frozenset[str],
     ) -> None: ...
