@@ -18,8 +18,9 @@ from pyswarmkit._ext.simd cimport kernels, padded
 from pyswarmkit._ext.space cimport Space, mirror, resolution
 from pyswarmkit._ext.state cimport Stateful
 
-from pyswarmkit._optimize.tune import T
-cdef double GIVE_UP = T.get("giveup", .1), FLAT = T.get("flat", 1e-14)
+# A search gives up when its values vary by less than this share of its distance to the rival.
+cdef double GIVE_UP = 0.03
+
 
 cdef class Shape(Stateful):
     """A diagonal covariance, which costs time and memory linear in the dimension."""
@@ -282,7 +283,7 @@ cdef class CovarianceSearch(Search):
         spread = self.recent_high - self.recent_low
         self.recent_low, self.recent_high = INFINITY, -INFINITY
         return (
-            spread <= FLAT * fabs(self.best.value)
+            spread <= 1e-14 * fabs(self.best.value)
             or spread <= GIVE_UP * (self.best.value - self.rival)
             or self.generation - self.last_gain > 8 * self.window + self.last_gain // 4
         )

@@ -83,6 +83,7 @@ cdef class Engine(Stateful):
 
     def tell(self, const double[::1] values):
         self.gather()
+        self.check_constraints()
         self.values[:self.count] = values
         self.record()
 
@@ -111,6 +112,8 @@ cdef class Engine(Stateful):
         while self.has_next_step():
             self.gather()
             self.in_user_code = True
+            # Constraints go first, so that a faulty one wastes no evaluation.
+            self.check_constraints()
             objective.evaluate(
                 <double**> &self.addresses[0], self.count, self.space.full_dim, &self.values[0]
             )
@@ -138,15 +141,18 @@ cdef class Engine(Stateful):
             self.addresses[i] = <uintptr_t> row
         return 0
 
+    cdef int check_constraints(self) except -1 nogil:
+        if self.constraints is not None:
+            self.constraints.evaluate(
+                <double**> &self.addresses[0], self.count, self.space.full_dim, &self.violations[0]
+            )
+        return 0
+
     cdef int record(self) except -1 nogil:
         cdef Py_ssize_t i, winner = 0
         cdef double* values = &self.ranked_values[0]
         cdef double* violations = &self.violations[0]
         cdef bint is_constrained = self.constraints is not None
-        if is_constrained:
-            self.constraints.evaluate(
-                <double**> &self.addresses[0], self.count, self.space.full_dim, violations
-            )
         self.in_user_code = False
         for i in range(self.search.n_chosen):
             if i < self.count and self.values[i] < INFINITY:

@@ -11,6 +11,10 @@ Fun = Callable[[np.ndarray], float]
 Optimizer = Callable[[Fun, np.ndarray, int, int], object]
 
 
+class DoneError(Exception):
+    """Raised by an objective that takes no more points."""
+
+
 class PygmoProblem:
     def __init__(self, fun: Fun, bounds: np.ndarray) -> None:
         # pygmo copies its problem deeply, and a closure shields the function from that.
@@ -64,7 +68,11 @@ def arrde(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
     import minionpy
 
     def batch(points: list) -> list[float]:
-        return [fun(np.array(x)) for x in points]
+        # An exception does not pass through minionpy unchanged, so it runs on to its own end.
+        try:
+            return [fun(np.array(x)) for x in points]
+        except DoneError:
+            return [0.0] * len(points)
 
     pairs = [tuple(pair) for pair in bounds]
     minionpy.Minimizer(batch, pairs, algo="ARRDE", maxevals=budget, seed=seed).optimize()

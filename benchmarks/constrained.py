@@ -115,7 +115,9 @@ def main() -> None:
                 )
                 for problem in problems
             }
-            missed = [f"{name} {n}/{options.seeds}" for name, n in solved.items() if n < options.seeds]
+            missed = [
+                f"{name} {n}/{options.seeds}" for name, n in solved.items() if n < options.seeds
+            ]
             runs = f"{sum(solved.values())}/{options.seeds * len(problems)}"
             print(f"{method:10} {group:17} solved {runs:8} {', '.join(missed)}", flush=True)
 

@@ -15,16 +15,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks._peers import PEERS, Fun, Optimizer
+from benchmarks._peers import PEERS, DoneError, Fun, Optimizer
 from pyswarmkit import minimize
 from pyswarmkit._optimize.methods import METHODS
 
 TARGETS = np.logspace(2, -8, 51)
 EVALUATIONS_PER_VARIABLE = 2000
-
-
-class DoneError(Exception):
-    """The budget is spent, or the last target is reached."""
 
 
 class Counted:
@@ -87,7 +83,9 @@ def scores(optimizer: Optimizer, suite: str, dim: int, instances: list[int]) -> 
             counted = Counted(fun, optimum, budget)
             while not counted.is_done:
                 with contextlib.suppress(DoneError), warnings.catch_warnings(action="ignore"):
-                    optimizer(counted, np.tile([-reach, reach], (dim, 1)) * 1.0, budget, next(seeds))
+                    optimizer(
+                        counted, np.tile([-reach, reach], (dim, 1)) * 1.0, budget, next(seeds)
+                    )
             rows.append((counted.score(budget), counted.score(budget // 10)))
     return np.array(rows)
 
@@ -103,7 +101,9 @@ def main() -> None:
     for dim in map(int, options.dims.split(",")):
         for name in options.methods.split(","):
             whole, tenth = scores(optimizer_named(name), options.suite, dim, instances).mean(axis=0)
-            print(f"{options.suite} {dim:2}-D {name:27} {whole:.3f}  (tenth: {tenth:.3f})", flush=True)
+            print(
+                f"{options.suite} {dim:2}-D {name:27} {whole:.3f}  (tenth: {tenth:.3f})", flush=True
+            )
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """Checks of single arguments. Each error names the argument and the cause."""
 
+import inspect
 import math
 import os
 import sys
+import warnings
 from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -75,7 +77,7 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
 def as_floats(name: str, value: Any) -> Floats:
     """A new float64 array."""
     try:
-        if np.iscomplexobj(value):
+        if np.asarray(value).dtype.kind == "c":
             raise TypeError("it is complex")
         return np.array(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
@@ -92,6 +94,14 @@ def as_generator(name: str, seed: Any) -> np.random.Generator:
         raise ValueError(
             f"{name} must be None, a non-negative integer or a NumPy generator, not {seed!r:.80}."
         ) from None
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn about the line that called into this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("pyswarmkit."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _memory_limit() -> float:

@@ -3,14 +3,13 @@
 import inspect
 import math
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from pyswarmkit._checks import Seed, check_flag, check_real
+from pyswarmkit._checks import Seed, check_flag, check_real, warn
 from pyswarmkit._objectives import as_args, check_vectorized
 from pyswarmkit._optimize.assembly import make_run
 from pyswarmkit._optimize.checkpoint import Checkpoint
@@ -176,7 +175,7 @@ def minimize(
         given = {name: value for name, value in locals().items() if name in _KEYWORDS}
         return minimize(fun, **_merge_options(given, parameters))
     if hess is not None or hessp is not None:
-        warnings.warn("minimize does not use hess or hessp.", RuntimeWarning, stacklevel=2)
+        warn("minimize does not use hess or hessp.", RuntimeWarning)
     args, layout = as_args(args), check_vectorized(vectorized)
     fun, gradient = read_jac(fun, jac, layout)
     asks_to_stop, disp = read_callback(callback), check_flag("disp", disp)

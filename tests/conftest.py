@@ -1,6 +1,10 @@
+import os
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+import pyswarmkit
 from pyswarmkit._ext import simd
 
 settings.register_profile(
@@ -21,3 +25,10 @@ def instruction_set(request):
     simd.use(request.param)
     yield request.param
     simd.use(usual)
+
+
+@pytest.fixture
+def importing_env():
+    """The environment for a child Python that imports this same pyswarmkit."""
+    root = str(Path(pyswarmkit.__file__).parents[1])
+    return {**os.environ, "PYTHONPATH": root, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}

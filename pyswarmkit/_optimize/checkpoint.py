@@ -119,10 +119,10 @@ def _describe(run: Run, seed: Any) -> dict[str, Any]:
     problem, limits = run.problem, run.limits
     corners = problem.space.decode(np.array([problem.limits.low, problem.limits.high]))
     settings = {
+        "integrality": _digest(np.flatnonzero(problem.is_integer)),
         "bounds": _digest(corners, problem.limits.low, problem.limits.high),
         "x0": _digest(problem.guesses),
         "init_bounds": _digest(problem.start.low, problem.start.high),
-        "integrality": _digest(problem.is_integer),
         "constraints": problem.constraints and _digest(*problem.constraints.description()),
         "jac": problem.jac is not None,
         "rng": int(seed) if isinstance(seed, Integral) else None,

@@ -1,6 +1,5 @@
 """scipy's three kinds of constraint, as one table of margins and one violation."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeWarning
 from scipy.sparse import issparse
 
-from pyswarmkit._checks import Floats, as_floats, check_callable, check_choice, check_real
+from pyswarmkit._checks import Floats, as_floats, check_callable, check_choice, check_real, warn
 from pyswarmkit._ext.objective import as_reals
 from pyswarmkit._objectives import as_args
 
@@ -137,7 +136,7 @@ def _read_rows(name: str, item: Any) -> _Rows:
         )
     if np.any(item.keep_feasible):
         message = f"{name} asks for keep_feasible, but fun is also called at infeasible points."
-        warnings.warn(message, OptimizeWarning, stacklevel=2)
+        warn(message, OptimizeWarning)
     low, high = (as_floats(f"The bounds of {name}", side).ravel() for side in (item.lb, item.ub))
     if len({low.size, high.size} - {1}) > 1:
         raise ValueError(f"{name} has {low.size} lower bounds but {high.size} upper bounds.")

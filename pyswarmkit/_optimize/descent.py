@@ -12,7 +12,6 @@ from pyswarmkit._optimize.problem import FAR, Box, Mask
 from pyswarmkit._optimize.replay import Journal, Steps
 from pyswarmkit._optimize.solvers import solve
 from pyswarmkit._optimize.suspended import Suspended
-from pyswarmkit._optimize.tune import T
 
 # The solver aims this share of the width inside each inequality, so that it ends feasible.
 _CLEARANCE = 1e-12
@@ -36,18 +35,18 @@ class Descent:
     def __init__(self, launch: Launch, start: Floats, stride: float, journal: Journal) -> None:
         self.launch, self.x, self.stride = launch, start, stride
         self.probe = Probe(launch.problem, launch.extent.width, journal)
-        self.is_open = launch.problem.is_open[self.probe.moving]
-        self.steps_left = T.get("maxit0", 100) + T.get("maxit", 12) * min(self.probe.moving.size, 200)
+        self.is_open = launch.is_open[self.probe.moving]
+        self.steps_left = 100 + 12 * min(self.probe.moving.size, 200)
 
     def steps(self) -> Steps:
         """Forward differences go first. Where they give out, central ones may go further."""
         yield from self._travel()
-        self.stride = T.get("stride2", 10)
+        self.stride = 10
         for _ in range(_CENTRAL_ROUNDS):
             origin = self.x
             self.probe.use_central_differences()
             yield from self._travel()
-            if self._is_near(self.x, origin, max(self.launch.tol, T.get("again", 1e-9))):
+            if self._is_near(self.x, origin, max(self.launch.tol, 1e-9)):
                 return
 
     def _travel(self) -> Steps:
@@ -73,7 +72,8 @@ class Descent:
             self.steps_left = 0
             return []
         is_equality = self._equalities()
-        units = _units(first, slopes, min(self.stride, T.get("stridec", 10)) if is_equality.size else self.stride)
+        # Linearized constraints mislead on a very long step.
+        units = _units(first, slopes, min(self.stride, 10) if is_equality.size else self.stride)
         zero = np.r_[first[0], _CLEARANCE * units[1:] * ~is_equality]
         failed = np.r_[_HUGE, np.full(is_equality.size, -_HUGE)]
 
@@ -86,7 +86,9 @@ class Descent:
                     break
                 x = self._unscaled(origin, z)
                 # While first trials tend to be accepted, their gradients come in the same batch.
-                row = yield from probe.row(x, wants_slopes or (n_trials == 0 and backtracking < T.get("spec", 0.2)))
+                row = yield from probe.row(
+                    x, wants_slopes or (n_trials == 0 and backtracking < 0.2)
+                )
                 if not wants_slopes:
                     n_trials += 1
                     solver.answer(np.where(np.isfinite(row), _scaled(row, zero, units), failed))
@@ -102,12 +104,7 @@ class Descent:
     def _has_ended(self, path: Path) -> bool:
         x, value = path[-1]
         is_constrained = self.launch.problem.constraints is not None
-        window = T.get("hopewin", 3) + min(self.probe.moving.size, 40) // T.get("hopediv", 4)
-        recent = [value for _, value in path[-window - 1 :]]
-        pace, shortfall = max(recent) - min(recent), min(recent) - self.launch.rival
-        # On its way to meeting constraints a solver may rightly stay level for a while.
-        hope = T.get("hopec", 0.02) if is_constrained else T.get("hope", 0.1)
-        if len(path) > window and pace < hope * shortfall:
+        if self._is_hopeless(path) or self._is_creeping(path):
             self.steps_left = 0
         if self.steps_left <= 0 or self._is_at_fence(x, path[0][0]).any():
             return True
@@ -115,6 +112,28 @@ class Descent:
             (value >= path[-3][1] and not is_constrained)
             or self._is_near(x, path[-3][0], self.launch.tol)
         )
+
+    def _is_hopeless(self, path: Path) -> bool:
+        """Whether it is too slow to catch the rival, or is only heading for the rival's place."""
+        launch, (x, value) = self.launch, path[-1]
+        if len(path) < 3 or value <= launch.rival or launch.best is None:
+            return False
+        if launch.is_rugged and launch.lead is None and self._is_within(x, launch.best.x, 0.01):
+            return True
+        window = 4 + min(self.probe.moving.size, 40) // 4
+        recent = [value for _, value in path[-window:]]
+        pace, shortfall = max(recent) - min(recent), min(recent) - launch.rival
+        return len(path) >= window and pace < 0.03 * shortfall
+
+    def _is_creeping(self, path: Path) -> bool:
+        """On a smooth function, this many steps in one small place would have converged."""
+        n_steps = 20 + 2 * self.probe.moving.size
+        if len(path) <= n_steps or not self.launch.is_rugged:
+            return False
+        return self._is_within(path[-1][0], path[-n_steps][0], 0.01)
+
+    def _is_within(self, a: Floats, b: Floats, share: float) -> bool:
+        return bool((np.abs(a - b) < share * self.launch.extent.width).all())
 
     def _equalities(self) -> Mask:
         constraints = self.launch.problem.constraints
@@ -136,6 +155,7 @@ class Descent:
         return self.is_open & (np.abs(x - origin)[self.probe.moving] > 0.99 * self.probe.width)
 
     def _is_near(self, a: Floats, b: Floats, tol: float) -> bool:
+        """Within `tol` of a variable's size, which counts as at least 1e-4 of its range."""
         width = self.launch.extent.width
         return bool((np.abs(a - b) <= tol * np.clip(np.abs(a), 1e-4 * width, width)).all())
 

@@ -8,7 +8,6 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._ext.objective import as_reals
 from pyswarmkit._optimize.problem import Problem
 from pyswarmkit._optimize.replay import Journal
-from pyswarmkit._optimize.tune import T
 
 MAX_BATCH = 128
 
@@ -75,7 +74,7 @@ class Probe:
         with np.errstate(all="ignore"):
             ratio = np.sqrt(30 * np.spacing(abs(value)) / np.abs(sides.sum(axis=0) - 2 * value))
         factor = np.clip(np.nan_to_num(ratio, nan=1), 0.1, 3)
-        self._relative_steps = np.clip(self._relative_steps * factor, T.get("hmin", 1e-12), 1e-5)
+        self._relative_steps = np.clip(self._relative_steps * factor, 1e-12, 1e-5)
 
     def _neighbors(self, x: Floats) -> tuple[np.ndarray, Floats]:
         """Which variable to change to what, staying within the limits."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.search import Best, Slack
-from pyswarmkit._optimize.problem import Box, Problem
+from pyswarmkit._optimize.problem import Box, Mask, Problem
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,10 @@ class Launch:
         The best point of the run, or None at its start.
     lead
         A point that the last search left worth refining, or None.
+    rival
+        The value to beat. A search that cannot reach it may give up.
+    is_rugged
+        Whether the run has seen ripples, steps or noise.
     maxfev, maxiter
         What schedules should plan for.
     """
@@ -49,6 +53,8 @@ class Launch:
     attempt: int
     best: Found | None
     lead: Floats | None
+    rival: float
+    is_rugged: bool
     tol: float
     maxfev: float
     maxiter: float
@@ -61,18 +67,19 @@ class Launch:
         return self.problem.region(self.best.x, self.attempt)
 
     @cached_property
+    def is_open(self) -> Mask:
+        """The variables whose limits say nothing of their scale."""
+        problem = self.problem
+        return problem.is_loose(self.best.x, self.attempt) if self.best else problem.is_open
+
+    @cached_property
     def extent(self) -> Box:
         """The limits, or where they are open the region."""
-        return self.region.where(self.problem.is_open, self.problem.limits)
+        return self.region.where(self.is_open, self.problem.limits)
 
     @property
     def guesses(self) -> Floats:
         return self.problem.guesses[: None if self.attempt == 0 else 0]
-
-    @property
-    def rival(self) -> float:
-        """The value to beat. A search that cannot reach it may give up."""
-        return self.best.value if self.best and self.best.violation == 0 else np.inf
 
     def random_points(self, count: int) -> Floats:
         return self.region.at(self.generator.random((count, self.problem.dim)))

@@ -1,14 +1,12 @@
 """The table of named methods, and the keywords that adjust a method."""
 
-import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 from scipy.optimize import OptimizeWarning
 
-from pyswarmkit._checks import check_choice, suggestion
-from pyswarmkit._optimize.tune import T
+from pyswarmkit._checks import check_choice, suggestion, warn
 from pyswarmkit.parts import (
     PSO,
     BestNeighbor,
@@ -38,17 +36,17 @@ _RANKED_FIPS = PSO(FullyInformed("rank"))
 _STEREOTYPING = PSO(Stereotyping())
 _DIVERSE_SWARM = PSO(
     FullyInformed("rank"),
-    inertia=T.get("w", 0.72984),
     topology=RandomGraph(p_restructure=0.1),
     boundary="reflect",
     initial_velocity="half_difference",
-    n_particles=T.get("n", 24),
+    n_particles=24,
 )
 
 METHODS: dict[str, Method | Portfolio] = {
-    "auto": Portfolio(*zip(*[(m, w) for m, w in [
-        (LocalSearch(), T.get("L", 0.5)), (ComponentSearch(), T.get("K", 0.03)), (CovarianceSampling(growth=T.get("growth", 2)), 1),
-        (CovarianceSampling(growth=1), T.get("S", 0)), (_DIVERSE_SWARM, T.get("P", 0.25))] if w])),
+    "auto": Portfolio(
+        [LocalSearch(), ComponentSearch(), CovarianceSampling(), _DIVERSE_SWARM],
+        shares=[0.4, 0.03, 1, 0.2],
+    ),
     "standard": PSO(),
     "canonical": _CANONICAL,
     "decreasing_inertia": replace(
@@ -104,5 +102,5 @@ def configure(
         if name not in known:
             meant = _OTHER_NAMES.get(name, name)
             hint = suggestion(meant, [*keywords, *known])
-            warnings.warn(f"Unknown solver options: {name}.{hint}", OptimizeWarning, stacklevel=4)
+            warn(f"Unknown solver options: {name}.{hint}", OptimizeWarning)
     return configured

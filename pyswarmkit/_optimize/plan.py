@@ -41,9 +41,14 @@ class Plan:
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self.problem, self.limits = problem, limits
+        self.is_rugged = False
 
     def search_tol(self, stage: int) -> float:
         return min(max(self.limits.tol, _FINEST_TOL), 0.1)
+
+    def rival(self, best: Found | None) -> float:
+        """The value to beat. A search that cannot reach it may give up."""
+        return best.value if best and best.violation == 0 else np.inf
 
     def description(self) -> dict[str, Any]:
         """The settings, beside the stages' own, that tell this plan from others."""

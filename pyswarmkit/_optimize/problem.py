@@ -1,6 +1,5 @@
 """Turn bounds, guesses and integrality into one validated problem."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, OptimizeWarning
 
-from pyswarmkit._checks import Floats, as_floats
+from pyswarmkit._checks import Floats, as_floats, warn
 from pyswarmkit._ext.space import Space
 from pyswarmkit._optimize.constraints import Constraints
 
@@ -75,14 +74,20 @@ class Problem:
     def rounded(self, x: Floats) -> Floats:
         return np.where(self.is_integer, np.floor(x + 0.5), x)
 
+    def is_loose(self, best: Floats, attempt: int) -> Mask:
+        """Bounds that dwarf the best point may stand for none. Every other attempt assumes so."""
+        is_dwarfed = np.maximum(np.abs(best), 1) < 1e-6 * self.limits.width
+        return self.is_open | (is_dwarfed & (attempt % 2 == 1))
+
     def region(self, best: Floats, attempt: int) -> Box:
         """Where a later search starts: the whole box, and on open sides around the best point."""
         reach = np.maximum(self.start.width / 2, np.abs(best - self.start.center))
+        reach = np.where(self.is_open, reach, np.abs(best))
         if attempt % 2:
             # A guess near 0 says nothing of scale, so every other attempt looks much further.
             reach = np.maximum(reach, 1) * (10 if attempt % 4 == 3 else 1)
         reach = np.maximum(reach, 1e-6 * np.abs(best))
-        return self.limits.around(best, reach).where(self.is_open, self.limits)
+        return self.limits.around(best, reach).where(self.is_loose(best, attempt), self.limits)
 
 
 def make_problem(
@@ -207,7 +212,7 @@ def _move_inside(guesses: Floats, box: Box, is_integer: Mask) -> Floats:
     rounded = np.where(is_integer, np.round(guesses), guesses)
     inside = box.clip(rounded)
     if (inside != rounded).any():
-        warnings.warn("x0 lies outside the bounds, and is moved onto them.", OptimizeWarning, 5)
+        warn("x0 lies outside the bounds, and is moved onto them.", OptimizeWarning)
     return inside
 
 

@@ -66,6 +66,8 @@ class Run:
             attempt=turn.attempt,
             best=before,
             lead=turn.lead,
+            rival=self.plan.rival(before),
+            is_rugged=self.plan.is_rugged,
             tol=self.plan.search_tol(turn.stage),
             maxfev=self.limits.planned_fev,
             maxiter=self.limits.maxiter,

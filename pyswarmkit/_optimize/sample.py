@@ -10,6 +10,8 @@ from pyswarmkit._ext.space import Space
 from pyswarmkit._optimize.launch import Launch
 from pyswarmkit.parts._method import Method
 
+_N_LINES, _N_STEPS = 3, 13
+
 
 class _OneBatch(ScriptedSearch):
     def __init__(self, space: Space, points: Floats) -> None:
@@ -25,16 +27,25 @@ class _OneBatch(ScriptedSearch):
 
 @dataclass
 class FirstSample(Method):
-    """The user's guesses, the center and a small Latin hypercube."""
+    """The user's guesses, the center, and even steps along a few lines across the region."""
 
     def _launch(self, launch: Launch) -> Search:
-        problem, generator = launch.problem, launch.generator
+        problem, center = launch.problem, launch.region.center
         if problem.dim == 0:
             return _OneBatch(problem.space, np.empty((1, 0)))
-        count = 7 + 2 * min(problem.dim, 20)
-        cells = generator.permuted(np.tile(np.arange(count), (problem.dim, 1)), axis=1).T
-        spread = launch.region.at((cells + generator.random(cells.shape)) / count)
-        # Around a guess with no bounds, the center is the guess.
-        center = launch.region.center
+        starts, ends = launch.generator.random((2, _N_LINES, problem.dim))
+        # In few dimensions two random points may be close, so one variable spans its range.
+        across = np.arange(_N_LINES), launch.generator.integers(problem.dim, size=_N_LINES)
+        starts[across], ends[across] = 0.1 * starts[across], 1 - 0.1 * ends[across]
+        lines = launch.region.at(np.linspace(starts, ends, _N_STEPS).reshape(-1, problem.dim))
         is_new = not (launch.guesses == center).all(axis=1).any()
-        return _OneBatch(problem.space, np.vstack([launch.guesses, *[center] * is_new, spread]))
+        return _OneBatch(problem.space, np.vstack([launch.guesses, *[center] * is_new, lines]))
+
+
+def looks_rugged(values: Floats) -> bool:
+    """Whether the values of a first sample keep changing their curvature along its lines."""
+    lines = values[-_N_LINES * _N_STEPS :].reshape(_N_STEPS, _N_LINES)
+    with np.errstate(all="ignore"):
+        bends = np.diff(lines, 2, axis=0)
+        signs = np.sign(bends) * (np.abs(bends) > 1e-12 * np.abs(lines[1:-1]))
+        return bool(np.mean(signs[1:] * signs[:-1] < 0) > 0.25)

@@ -10,16 +10,17 @@ from pyswarmkit._optimize.launch import Found
 from pyswarmkit._optimize.limits import Limits
 from pyswarmkit._optimize.plan import Plan, Turn
 from pyswarmkit._optimize.problem import Problem
-from pyswarmkit._optimize.sample import FirstSample
-from pyswarmkit._optimize.tune import T
+from pyswarmkit._optimize.sample import FirstSample, looks_rugged
 from pyswarmkit.parts import ComponentSearch, LocalSearch, Portfolio
 
+# How many times its share a stage gets after a gain. Each turn without one takes the root.
+_BOOST = 3
 # How many searches must end at the best, and none elsewhere, to show a single minimum.
 _WITNESSES = 6
 # With several minima, the evaluations for each variable to wait for a better one.
 _PATIENCE = 2000
 # Ends that lie within this share of the range of each other are the same minimum.
-_SAME_PLACE = 1e-3
+_SAME_PLACE = 1e-5
 
 
 class TakingTurns(Plan):
@@ -30,7 +31,7 @@ class TakingTurns(Plan):
 
     _STORED = (
         *("stage", "is_polishing", "attempts", "clocks", "boosts", "last_review"),
-        *("record", "last_gain", "value_scale", "n_agreeing", "n_differing"),
+        *("record", "last_gain", "value_scale", "n_agreeing", "n_differing", "is_rugged"),
     )
 
     def __init__(self, problem: Problem, limits: Limits, portfolio: Portfolio) -> None:
@@ -62,6 +63,8 @@ class TakingTurns(Plan):
             return Ending.MAXFEV
         if engine.nit >= self.limits.maxiter:
             return Ending.MAXITER
+        if self.stage == 0:
+            self.is_rugged = looks_rugged(engine.last_batch()[1])
         has_gained = self._review(engine)
         if has_gained and not engine.search.finished:
             self._allow_iterations(engine)
@@ -75,7 +78,22 @@ class TakingTurns(Plan):
             self.is_polishing = has_gained
             return turn
         self.is_polishing = False
-        return self._ending(engine) or self._turn(engine, int(np.argmin(self.clocks)), None)
+        return self._ending(engine) or self._turn(engine, self._next_stage(), None)
+
+    def rival(self, best: Found | None) -> float:
+        """A witness must not give up: it would end elsewhere though there is but one minimum."""
+        return np.inf if self._seeks_witnesses() else super().rival(best)
+
+    def _seeks_witnesses(self) -> bool:
+        return self.limits.tol > 0 and self.n_differing == 0
+
+    def _next_stage(self) -> int:
+        """While one minimum is likely, small stages go first, with local witnesses between."""
+        if not self._seeks_witnesses():
+            return int(np.argmin(self.clocks))
+        if self.refiner and self.n_agreeing < 2 * max(np.count_nonzero(self.attempts), 1):
+            return self.refiner
+        return int(np.lexsort((self.shares, self.clocks))[0])
 
     def _turn(self, engine: Engine, stage: int, lead: Found | None) -> Turn:
         self.stage = stage
@@ -103,17 +121,9 @@ class TakingTurns(Plan):
         if has_gained:
             self.record, self.last_gain = np.array([violation, value]), engine.nfev
         if not self.is_polishing:
-            boost = self.boosts[self.stage]
-            self.boosts[self.stage] = (
-                (
-                    T.get("boost", 3)
-                    if self.attempts[self.stage] > T.get("boost_after", 0)
-                    or self.stage != self.refiner
-                    else 1
-                )
-                if has_gained
-                else boost ** T.get("fade", 0.5)
-            )
+            # Anything beats the first sample, so the first descent earns nothing by it.
+            is_earned = has_gained and np.sum(self.attempts) > 1
+            self.boosts[self.stage] = _BOOST if is_earned else np.sqrt(self.boosts[self.stage])
         cost, self.last_review = engine.nfev - self.last_review, engine.nfev
         self.clocks[self.stage] += cost / (self.shares[self.stage] * self.boosts[self.stage])
         return bool(has_gained)
@@ -130,19 +140,25 @@ class TakingTurns(Plan):
         """Count whether a search that went its own way has ended where the best already was."""
         if self.is_polishing or isinstance(self.stages[self.stage], ComponentSearch):
             return
-        width = self.problem.region(before.x, 0).width
-        agrees = end.violation == before.violation == 0 and (
-            abs(end.value - before.value) <= self._negligible(before.value)
-            or bool((np.abs(end.x - before.x) <= _SAME_PLACE * width).all())
+        width = self.problem.region(before.x, 1).width
+        closeness = max(_SAME_PLACE, min(self.limits.tol, 0.01))
+        # Searches on a plateau agree only in having seen nothing.
+        agrees = (
+            self.value_scale > 0
+            and end.violation == before.violation == 0
+            and (
+                abs(end.value - before.value) <= self._negligible(before.value)
+                or bool((np.abs(end.x - before.x) <= closeness * width).all())
+            )
         )
         is_first = self.n_agreeing + self.n_differing == 0
         self.n_agreeing += agrees or is_first
         self.n_differing += not (agrees or is_first)
 
     def _ending(self, engine: Engine) -> Ending | None:
+        if self._seeks_witnesses() and self.n_agreeing >= _WITNESSES:
+            return Ending.AGREED
         if self.limits.tol == 0 or not self.clocks.all():
             return None
-        if self.n_agreeing >= _WITNESSES and self.n_differing == 0:
-            return Ending.AGREED
         patience = max(_PATIENCE * self.problem.dim, self.last_gain)
         return Ending.STALLED if engine.nfev - self.last_gain >= patience else None

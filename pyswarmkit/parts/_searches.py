@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from pyswarmkit._checks import Floats, check_memory
 from pyswarmkit._ext import components
 from pyswarmkit._ext.covariance import CovarianceSearch
@@ -15,7 +17,6 @@ from pyswarmkit._optimize.launch import Launch
 from pyswarmkit._optimize.problem import Problem
 from pyswarmkit._optimize.replay import Journal, ReplayedSearch, Steps
 from pyswarmkit._optimize.solvers import LARGEST_CONSTRAINED
-from pyswarmkit._optimize.tune import T
 from pyswarmkit.parts._base import count, real
 from pyswarmkit.parts._method import Method
 
@@ -29,13 +30,16 @@ class CovarianceSampling(Method):
     """Active CMA-ES: samples from a Gaussian that learns the covariance of good moves.
 
     Above 200 variables it learns only their scales, in time and memory linear in their number.
+    Restarts go in turn around the best point, with a fifth of the spread, and from a random
+    point, with more samples.
 
     Parameters
     ----------
     n_samples : int, optional
-        The points in each iteration of the first search; by default about ``4 + 3 ln d``.
+        The points in each iteration of the first search. By default about ``4 + 3 ln d``, but
+        ``14 + 4 min(d, 30)`` if a `Portfolio` has seen that the function is rugged.
     growth : float, default=2
-        The factor by which each restart has more.
+        The factor by which each restart from a random point has more.
     spread : float, default=0.2
         The first standard deviation, as a share of each variable's range.
     """
@@ -45,42 +49,47 @@ class CovarianceSampling(Method):
     spread: float = real(0.2, 1e-12, 1)
 
     def _check_problem(self, problem: Problem) -> None:
-        size = self._size(problem.dim, 0)
+        size = self.n_samples or self._usual_size(problem.dim, is_rugged=True)
         check_memory(f"n_samples={size} in {problem.dim} dimensions", 48.0 * size * problem.dim)
 
     def _turn_length(self, problem: Problem, attempt: int) -> float:
-        # With thousands of variables, converging would keep the other stages waiting too long.
-        length = 5000
-        if problem.constraints is not None:
-            # Samples creep along constraints, which a local solver follows directly.
-            length = min(length, T.get("cturn", 10) * (5 + problem.dim))
+        # Samples only creep along constraints, which a local solver follows directly.
+        length = 5000 if problem.constraints is None else min(5000, 10 * (5 + problem.dim))
         return length * 2.0 ** min(attempt / 2, 20)
 
-    def _size(self, dim: int, attempt: int) -> int:
-        first = self.n_samples or (T.get("first", 3) if self.growth > 1 else T.get("first2", 1)) * (4 + 3 * math.log(dim))
+    def _usual_size(self, dim: int, is_rugged: bool) -> float:
+        # Only a large sample sees the trend beneath ripples.
+        return 14 + 4 * min(dim, 30) if is_rugged else 4 + 3 * math.log(dim)
+
+    def _size(self, launch: Launch) -> int:
+        first = self.n_samples or self._usual_size(launch.problem.dim, launch.is_rugged)
         # Restarts stop growing where a batch would pass a million numbers.
-        most = max(first, min(_MOST_SAMPLES, 1e6 / dim))
-        size = min(first * self.growth ** min(attempt, 100), most)
+        most = max(first, min(_MOST_SAMPLES, 1e6 / launch.problem.dim))
+        size = min(first * self.growth ** min(launch.attempt // 2, 100), most)
         # An even size keeps two workers busy.
-        return self.n_samples if size == self.n_samples else 2 * round(size / 2)
+        return int(size) if size == self.n_samples else 2 * round(size / 2)
+
+    def _start(self, launch: Launch) -> tuple[Floats, float]:
+        """The first mean and spread."""
+        if launch.best and launch.attempt % 2:
+            return launch.best.x, self.spread / 5
+        if launch.attempt > 0:
+            fractions = launch.generator.uniform(0.2, 0.8, launch.problem.dim)
+            return launch.region.at(fractions), self.spread
+        if launch.best and not launch.is_rugged:
+            return launch.best.x, self.spread
+        return launch.guesses[0] if len(launch.guesses) else launch.region.center, self.spread
 
     def _launch(self, launch: Launch) -> Search:
-        problem, region = launch.problem, launch.region
-        if launch.best is not None and (launch.attempt == 0 or launch.generator.random() < T.get("cma_best" if self.growth > 1 else "cma_best2", 0)):
-            mean = launch.best.x if T.get("cma0best", 1) else region.center
-        elif len(launch.guesses):
-            mean = launch.guesses[0]
-        else:
-            r = T.get("cma_r", 0.6)
-            mean = region.at(0.5 + r * (launch.generator.random(problem.dim) - 0.5))
+        mean, spread = self._start(launch)
         return CovarianceSearch(
-            problem.space,
+            launch.problem.space,
             mean,
-            region.width,
-            self.spread * (1 if self.growth > 1 else 10 ** -launch.generator.uniform(T.get("s0", .5), T.get("s1", 2))),
-            self._size(problem.dim, launch.attempt),
-            problem.dim > _LARGEST_FOR_FULL_COVARIANCE,
-            launch.slack(shrink=T.get("cma_shrink", 0.8)),
+            launch.region.width,
+            spread,
+            self._size(launch),
+            launch.problem.dim > _LARGEST_FOR_FULL_COVARIANCE,
+            launch.slack(shrink=0.8),
             launch.tol,
             launch.rival,
             Random(launch.generator),
@@ -135,8 +144,9 @@ class LocalSearch(Method):
     """Descent by scipy's SLSQP, or L-BFGS-B above 64 variables, with integers held fixed.
 
     It uses ``jac`` if there is one, and otherwise finite differences in batches. In a
-    `Portfolio` it refines what the other stages find, and between times starts afresh: in
-    turn from a random point and from one near the best.
+    `Portfolio` it refines what the other stages find, and between times starts afresh:
+    mostly from a random point, otherwise from the best with a few variables redrawn or a small
+    random hop.
     """
 
     def _suits(self, problem: Problem) -> bool:
@@ -162,23 +172,20 @@ class LocalSearch(Method):
     def _start(self, launch: Launch) -> tuple[Floats, float]:
         """The starting point, and the first step's length as a share of the region."""
         assert launch.best is not None
+        generator, dim, best = launch.generator, launch.problem.dim, launch.best.x
         if launch.lead is not None:
-            return launch.lead, T.get("stride_lead", 0.01)
+            return launch.lead, 0.01
         if launch.attempt == 0:
-            return launch.guesses[0] if len(launch.guesses) else launch.best.x, T.get(
-                "stride0", 1e4
-            )
-        if launch.generator.random() < T.get("p_random", 0.67):
-            return launch.random_points(1)[0], T.get("stride", 100)
-        if launch.generator.random() < T.get("p_coord", 0.5):
-            dim = launch.problem.dim
-            changed = launch.generator.integers(dim, size=launch.generator.integers(1, 3))
-            x = launch.best.x.copy()
-            x[changed] = launch.random_points(1)[0, changed]
-            return x, T.get("stride_coord", 0.03)
-        distance = 10 ** launch.generator.uniform(T.get("hop0", -1.7), T.get("hop1", -0.7))
-        hop = distance * launch.region.width * launch.generator.normal(size=launch.problem.dim)
-        return launch.problem.limits.clip(launch.best.x + hop), distance
+            return launch.guesses[0] if len(launch.guesses) else best, 1e4
+        anywhere, kind = launch.random_points(1)[0], generator.random()
+        if kind < 0.7:
+            return anywhere, 100
+        if kind < 0.85:
+            redrawn = generator.integers(dim, size=generator.integers(1, 3))
+            return np.where(np.isin(np.arange(dim), redrawn), anywhere, best), 0.03
+        distance = 0.02 * 10 ** generator.random()
+        hop = distance * launch.region.width * generator.normal(size=dim)
+        return launch.problem.limits.clip(best + hop), distance
 
 
 def _descend(launch: Launch, start: Floats, stride: float, journal: Journal) -> Steps:

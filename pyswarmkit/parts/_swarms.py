@@ -15,7 +15,6 @@ from pyswarmkit._ext.swarm import ParticleSwarm
 from pyswarmkit._objectives import as_component_scores
 from pyswarmkit._optimize.launch import Launch
 from pyswarmkit._optimize.problem import FAR, Problem
-from pyswarmkit._optimize.tune import T
 from pyswarmkit.parts._base import checked, choice, count, part_of, real, several
 from pyswarmkit.parts._inertia import AnyInertia, LinearInertia, build_inertia, check_inertia
 from pyswarmkit.parts._method import Method
@@ -55,9 +54,7 @@ class SwarmMethod(Method):
         self._scores(problem)
 
     def _turn_length(self, problem: Problem, attempt: int) -> float:
-        return (T.get("turn0", 20) + T.get("turn", 4) * min(problem.dim, 100)) * 2.0 ** min(
-            attempt / 2, 20
-        )
+        return (20 + 4 * min(problem.dim, 100)) * 2.0 ** min(attempt / 2, 20)
 
     def _scores(self, problem: Problem) -> Any:
         functions = [pso.component_fun for pso, _ in self._layout() if pso.component_fun]
@@ -76,6 +73,8 @@ class SwarmMethod(Method):
         particles = Particles(velocities, horizon, Random(launch.generator))
         subswarms = [pso._subswarm(launch, particles, group) for pso, group in members]
         migration = self._migration()
+        # Equalities tighten a millionfold over the planned iterations, or in at most 1000.
+        shrink = math.exp(-15 / min(max(horizon, 100), 1000))
         # A schedule is meant to stand still for long, so standing still does not end it.
         is_scheduled = any(pso._is_scheduled() for pso, _ in layout)
         return ParticleSwarm(
@@ -83,7 +82,7 @@ class SwarmMethod(Method):
             positions,
             subswarms,
             migration._build([s.topology for s in subswarms]) if migration else None,
-            launch.slack(shrink=T.get("pso_shrink", 0.9)) if problem.constraints else None,
+            launch.slack(shrink) if problem.constraints else None,
             self._scores(problem),
             launch.region.width,
             launch.tol,
@@ -160,7 +159,7 @@ class PSO(SwarmMethod):
         if self.vmax is not None:
             return (2 * fractions - 1) * self._velocity_limit(launch)
         # Jordan draws from the range itself. One far from 0 is first moved to touch it.
-        low = np.where(launch.problem.is_open, -extent.width / 2, extent.low)
+        low = np.where(launch.is_open, -extent.width / 2, extent.low)
         return np.clip(low, -extent.width, 0) + fractions * extent.width
 
     def _subswarm(self, launch: Launch, particles: Particles, members: np.ndarray) -> Subswarm:
