@@ -9,7 +9,7 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,7 @@ def check_count(name: str, value: Any, low: int, high: int = LARGEST_COUNT) -> i
         raise TypeError(f"{name} must be a whole number, not {value!r:.80}.")
     if not (isinstance(value, Integral) or float(value).is_integer()):
         raise ValueError(f"{name} must be a whole number, not {value!r}.")
-    count = math.floor(value)
+    count = int(cast(float, value))
     if count < low:
         raise ValueError(f"{name} must be at least {low}, not {value!r}.")
     if count > high:

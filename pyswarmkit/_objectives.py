@@ -1,6 +1,5 @@
 """Recognize what kind of objective the user gave, and wrap it for the kernels."""
 
-import ctypes
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ def check_vectorized(vectorized: Any) -> bool | str:
 
 
 def _is_numba_cfunc(fun: Any) -> bool:
-    return isinstance(getattr(fun, "ctypes", None), ctypes._CFuncPtr)
+    return hasattr(fun, "address") and hasattr(fun, "ctypes")
 
 
 def is_compiled(fun: Any) -> bool:

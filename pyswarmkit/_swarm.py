@@ -61,7 +61,8 @@ class Swarm:
         # Pickles hold the arguments, so later changes to the caller's objects must not reach them.
         self._arguments = {name: _own_copy(name, value) for name, value in arguments.items()}
         self._parameters = {name: _own_copy(name, value) for name, value in parameters.items()}
-        self._run = make_run(_KEYWORDS, self._parameters, **self._arguments | {"rng": rng})
+        arguments = self._arguments | {"rng": arguments["rng"]}
+        self._run = make_run(_KEYWORDS, self._parameters, **arguments)
         self._n_asked = 0
 
     @property

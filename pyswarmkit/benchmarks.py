@@ -120,7 +120,7 @@ class Benchmark:
         else:
             best = np.full(dim, self._best_component)
         if self._rotation is not None:
-            best = np.linalg.solve(self._rotation, best)
+            best = np.linalg.solve(self._rotation, best).astype(np.float64)
         return best if self._shift is None else best + self._shift[:dim]
 
     def minimum(self, dim: int) -> float:

@@ -30,7 +30,7 @@ class Run:
         constraints = self.problem.constraints
         self.engine = Engine(
             self.problem.space,
-            constraints and BatchObjective(constraints.violations, (), False),
+            BatchObjective(constraints.violations, (), False) if constraints else None,
             self.limits.maxfev,
             self.limits.maxiter,
             self.limits.target,

@@ -91,9 +91,10 @@ class TakingTurns(Plan):
         """While one minimum is likely, small stages go first, with local witnesses between."""
         if not self._seeks_witnesses():
             return int(np.argmin(self.clocks))
-        if self.refiner and self.n_agreeing < 2 * max(np.count_nonzero(self.attempts), 1):
+        n_tried = int(np.count_nonzero(self.attempts))
+        if self.refiner and self.n_agreeing < 2 * n_tried:
             return self.refiner
-        return int(np.lexsort((self.shares, self.clocks))[0])
+        return int(np.lexsort((self.shares, self.clocks))[0]) if n_tried else 1
 
     def _turn(self, engine: Engine, stage: int, lead: Found | None) -> Turn:
         self.stage = stage

@@ -57,7 +57,7 @@ def test_many_runs_leak_no_processes_or_handles():
         )
 
     before = held_after(1)
-    assert (held_after(20) <= before + [0, 2]).all()
+    assert (held_after(20) <= before).all()
 
 
 @pytest.mark.slow

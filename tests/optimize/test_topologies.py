@@ -1,5 +1,7 @@
 """The graphs, and what must hold of them however they change."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -81,9 +83,7 @@ def test_random_graphs_keep_their_out_degree(n, degree, seed, change):
 def test_restructuring_happens_as_often_as_asked():
     swarm = make(parts.RandomGraph(p_restructure=0.25), 20)
     seen = [edges(graph_after(swarm, 1)) for _ in range(400)]
-    assert np.mean([a != b for a, b in zip(seen, seen[1:], strict=False)]) == pytest.approx(
-        0.25, abs=0.07
-    )
+    assert np.mean([a != b for a, b in pairwise(seen)]) == pytest.approx(0.25, abs=0.07)
 
 
 @given(sizes, st.integers(1, 12), seeds)
