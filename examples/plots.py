@@ -49,7 +49,8 @@ figure, ax = plt.subplots(figsize=(6, 2.6))
 plot.subswarm_sizes(recorder, labels=["ranked FIPS", "stereotyping"], ax=ax)
 figure.savefig(output / "subswarms.png")
 
-X, _ = make_blobs(1500, centers=6, cluster_std=0.6, random_state=3)
+centers = [(0, 0), (4, 1), (9, 0), (1, 6), (6, 5), (10, 7)]
+X, _ = make_blobs(1500, centers=centers, cluster_std=0.7, random_state=0)
 model = MDPSOClustering(random_state=0).fit(X)
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4))
 plot.clusters(model, X, ax=left)
