@@ -48,14 +48,15 @@ def measure(data: Labelled, variant: str, seed: int) -> dict[str, Any]:
     start = time.process_time()
     model = fit(data, variant, seed)
     seconds = time.process_time() - start
+    # birch1 is left out of the fits at a fixed count, where it would take most of the time.
+    counts = {"true count": data.count, "twice it": 2 * data.count} if data.group else {}
     return {
         "variant": variant,
         "set": data.name,
         "ARI": data.agreement(model.labels_),
         "exact": model.n_clusters_ == data.count if data.name in CLEAR else np.nan,
         "ms": 1000 * seconds,
-        "inertia": fit(data, variant, seed, data.count).inertia_ if data.group else np.nan,
-    }
+    } | {name: fit(data, variant, seed, count).inertia_ for name, count in counts.items()}
 
 
 def main() -> None:
@@ -68,9 +69,10 @@ def main() -> None:
             for seed in range(options.seeds)
             for variant in VARIANTS
         )
-    # At the true count, against the least inertia that any variant found.
-    inertia = records.pop("inertia")
-    records["excess %"] = 100 * (inertia / inertia.groupby(records.pop("set")).transform("min") - 1)
+    # Percent of inertia above the least that any variant found.
+    inertias = records[["true count", "twice it"]]
+    least = inertias.groupby(records.pop("set")).transform("min")
+    records[inertias.columns] = 100 * (inertias / least - 1)
     table = records.astype({"exact": float}).groupby("variant", sort=False).mean()
     print(table.round(3).to_string())
 

@@ -15,12 +15,13 @@ from pyswarmkit._clustering._partition import Partition
 
 # One cluster overlaps itself wholly and explains nothing.
 _ONE_CLUSTER = 1.0
-# The overlap that one nat of gain is worth. Results vary little from 0.07 to 0.2.
+# The overlap that one nat of gain is worth.
 _GAIN_WEIGHT = 0.1
 # Scatter in more directions than this lengthens all distances alike, and is discounted.
 _OVERLAP_DIRECTIONS = 8
-# Cutting up uniform noise gains about 0.04 nats at most, by the hexagon's edge over the square.
-_CHANCE_GAIN = 0.1
+# Cutting up uniform noise can gain 0.04 nats, by the hexagon's edge over the square, and more
+# by luck: the first of these, plus the second over the root of the number of points.
+_CHANCE_GAIN, _LUCKY_GAIN = 0.05, 1.5
 # A valley must be this many standard errors deep, since the search tries many boundaries.
 _CHANCE_VALLEY = 4
 _TINY = 1e-300
@@ -37,7 +38,8 @@ def auto(partition: Partition, held_out: bool = False) -> float:
     if partition.variance == 0:
         return -math.inf if _is_few_repeated_values(partition) else 2 * _ONE_CLUSTER
     terms = _Terms(partition, held_out)
-    if terms.gain_over_gaussian() > _CHANCE_GAIN or terms.valley_depth() > _CHANCE_VALLEY:
+    chance_gain = _CHANCE_GAIN + _LUCKY_GAIN / math.sqrt(len(partition.sample))
+    if terms.gain_over_gaussian() > chance_gain or terms.valley_depth() > _CHANCE_VALLEY:
         return terms.overlap() - _GAIN_WEIGHT * terms.gain()
     return _ONE_CLUSTER + terms.overlap()
 
@@ -60,9 +62,14 @@ class _Terms:
         self.between = np.sqrt(partition.shares)[:, None] * (partition.means - self.sample.mean)
 
     def overlap(self) -> float:
-        """The mean of (d₁/d₂)⁴: 0 for points at their centers, and 1 for points on boundaries."""
+        """A mean of (d₁/d₂)⁴: 0 for points at their centers, and 1 for points on boundaries.
+
+        Clusters count by the root of their size, so that a few strays make a costly cluster.
+        """
         near = self.near * min(1, _OVERLAP_DIRECTIONS / self._n_directions)
-        return self.partition.mean((near / (near + self.margins + _TINY)) ** 2)
+        overlaps = self.partition.cluster_means((near / (near + self.margins + _TINY)) ** 2)
+        votes = np.sqrt(self.partition.shares)
+        return float(votes @ overlaps / votes.sum())
 
     def gain(self) -> float:
         """Nats saved on each coordinate by naming a point's cluster, each a round Gaussian."""

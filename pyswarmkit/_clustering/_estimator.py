@@ -240,7 +240,9 @@ def _float_type(data: Any) -> type[np.floating[Any]]:
 def _check_weights(sample_weight: ArrayLike | None, n_rows: int) -> Floats | None:
     if sample_weight is None:
         return None
-    weights = as_floats("sample_weight", np.asarray(sample_weight))
+    weights = np.asarray(sample_weight)
+    if weights.dtype != np.float64:
+        weights = as_floats("sample_weight", weights)
     if weights.ndim == 0:
         weights = np.full(n_rows, weights)
     if weights.shape != (n_rows,):

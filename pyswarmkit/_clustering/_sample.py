@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from pyswarmkit._checks import Floats
+from pyswarmkit._checks import Floats, check_memory
 from pyswarmkit._clustering._rows import NARROW, Rows
 from pyswarmkit._ext.assignment import Assigner
 
@@ -137,6 +137,8 @@ class _Projection:
         self._columns = np.flatnonzero(varies) if varies.any() else np.arange(1)
 
         rank = max(min(NARROW, len(self._columns), len(indices) - 1), 1)
+        n_columns = len(self._columns)
+        check_memory(f"Projecting the {n_columns} varying columns of X", 32 * rank * n_columns)
         self.points = rng.standard_normal((len(indices), rank))
         for _ in range(_POWER_STEPS):
             centered = self.points - weights @ self.points
@@ -150,7 +152,10 @@ class _Projection:
         return (centers - self._origin)[:, self._columns] @ self._basis
 
     def invert(self, centers: Floats) -> Floats:
-        lifted = np.tile(self._origin, (len(centers), 1))
+        # Finishing holds a few arrays of this size.
+        count, width = len(centers), len(self._origin)
+        check_memory(f"{count} centers of the {width} columns of X", 48 * count * width)
+        lifted = np.tile(self._origin, (count, 1))
         lifted[:, self._columns] += centers @ self._basis.T + self._remainder
         return lifted
 

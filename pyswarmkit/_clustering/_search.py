@@ -44,9 +44,9 @@ class Search:
     verbose: bool
 
     def run(self, rows: Rows, rng: np.random.Generator) -> Outcome:
+        self._check_size(rows)
         sample = self._draw_sample(rows, rng)
         least, most = self.min_clusters, self._upper_limit(len(sample))
-        self._check_size(least, most, min(rows.n_features, NARROW))
 
         def rate(centers: Floats) -> float:
             partition = Partition(sample, centers)
@@ -103,11 +103,13 @@ class Search:
         least = COMPARED_ROWS if self.min_clusters == self.max_clusters else _LEAST_SAMPLE
         return max(_ROWS_PER_CLUSTER * self._upper_limit(n_rows), least)
 
-    def _check_size(self, least: int, most: int, width: int) -> None:
+    def _check_size(self, rows: Rows) -> None:
         """A particle keeps three sets of centers for each count that it visits."""
-        n_counts, centers = most - least + 1, 8 * width * (least + most) / 2
+        least, most = self.min_clusters, self._upper_limit(rows.n_rows)
+        n_counts, centers = most - least + 1, 8 * min(rows.n_features, NARROW) * (least + most) / 2
         per_particle = 32 * n_counts + 3 * centers * min(n_counts, self.max_iter)
+        gaps_between_centers = 16 * most**2
         check_memory(
-            f"n_particles={self.n_particles} with max_clusters={most}",
-            self.n_particles * per_particle + 16 * most**2,
+            f"n_particles={self.n_particles} with up to {most} clusters (max_clusters)",
+            self.n_particles * per_particle + gaps_between_centers,
         )

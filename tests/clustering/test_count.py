@@ -65,6 +65,12 @@ def test_groups_of_blobs_are_not_mistaken_for_blobs(blobs, n_features):
     assert fit(blobs(centers, 50, 1)[0]).n_clusters_ == 6
 
 
+def test_scattered_strays_get_no_clusters_of_their_own(blobs):
+    X, _ = blobs(spaced_centers(5, 10, 12), 400, 1)
+    strays = np.random.default_rng(0).uniform(X.min(axis=0), X.max(axis=0), (100, 10))
+    assert fit(np.vstack([X, strays])).n_clusters_ == 5
+
+
 def test_a_grid_of_touching_blobs(blobs):
     X, _ = blobs([(i, j) for i in range(8) for j in range(8)], 300, 0.2)
     assert fit(X).n_clusters_ == 64

@@ -30,7 +30,8 @@ def auto(X, labels, centers):
     (n, d), sizes, residuals = X.shape, np.bincount(labels), X - centers[labels]
     near, far = np.sort(cdist(X, centers, "sqeuclidean"), axis=1)[:, :2].T
     left_out = near * (sizes / (sizes - 1))[labels] ** 2
-    overlap = np.mean(np.minimum(left_out / far, 1) ** 2)
+    overlaps = np.bincount(labels, np.minimum(left_out / far, 1) ** 2) / sizes
+    overlap = np.average(overlaps, weights=np.sqrt(sizes))
     variances = (np.bincount(labels, near) + 2 * near.mean()) / (sizes + 2)
     spreads = np.linalg.eigvalsh(residuals.T @ residuals)
     directions = spreads.sum() ** 2 / (spreads**2).sum()

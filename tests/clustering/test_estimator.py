@@ -8,17 +8,17 @@ import pytest
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits, make_blobs
 from sklearn.model_selection import GridSearchCV
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import check_estimator
 
 from pyswarmkit import MDPSOClustering
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-@parametrize_with_checks([MDPSOClustering()])
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-def test_conventions_of_scikit_learn(estimator, check):
-    check(estimator)
+def test_it_passes_the_checks_of_scikit_learn():
+    results = check_estimator(MDPSOClustering(), on_skip=None)
+    assert sum(result["status"] == "passed" for result in results) > 50
 
 
 @pytest.mark.parametrize("max_iter", [1, 100])
@@ -57,7 +57,6 @@ def test_it_is_silent_unless_verbose(three_blobs, capsys):
     assert "clusters=3" in capsys.readouterr().err
 
 
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 def test_a_pickle_from_release_1_0_opens(three_blobs):
     model = pickle.loads((FIXTURES / "clustering-1.0.pickle").read_bytes())
     assert model.predict([[0, 10], [0, 0], [10, 0]]).tolist() == [0, 1, 2]

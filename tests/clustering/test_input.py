@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from scipy import sparse
+from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
@@ -75,6 +76,8 @@ def test_every_form_gives_the_same_result(form, n_features):
 @pytest.mark.parametrize("library", [pd, pl])
 def test_frames_keep_their_column_names(library, three_blobs):
     frame = library.DataFrame({"width": three_blobs[:, 0], "height": three_blobs[:, 1]})
+    if not hasattr(KMeans(1).fit(frame), "feature_names_in_"):
+        pytest.skip("this release of scikit-learn cannot read this library's column names")
     model = fit(frame).set_output(transform=library.__name__)
     assert model.feature_names_in_.tolist() == ["width", "height"]
     assert list(model.transform(frame).columns) == [f"mdpsoclustering{c}" for c in range(3)]
