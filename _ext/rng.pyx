@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from pyswarmkit._ext.simd import zero_rows
+
 from libc.math cimport log, sqrt
 from libc.stdint cimport uint64_t
 
@@ -16,8 +18,10 @@ cdef class Random(Stateful):
     """`lanes` feeds the vector loops; single draws come from a pool that they refill."""
 
     def __init__(self, generator):
+        # Aligned, because each particle's move reloads what the last one stored.
+        words = zero_rows(4, LANES).view(np.uint64)
         # An all-zero state would stay zero, so no word starts there.
-        words = generator.integers(1, 2**64, size=(4, LANES), dtype=np.uint64)
+        words[:] = generator.integers(1, 2**64, size=(4, LANES), dtype=np.uint64)
         cdef uint64_t[:, ::1] view = self.keep("words", words)
         self.lanes = <Lanes*> &view[0, 0]
         self.pool = self.keep("pool", np.zeros(POOL_SIZE), (0, np.nextafter(1, 0)))

@@ -1,5 +1,6 @@
 """Choose the instruction set at import, and allocate rows that the vector loops can use."""
 
+import math
 import os
 
 import numpy as np
@@ -33,10 +34,11 @@ def use(name):
 def zero_rows(*shape):
     """Zeros whose last axis is padded to whole vectors, with each row on a cache line."""
     shape = (*shape[:len(shape) - 1], padded(shape[len(shape) - 1]))
-    size = int(np.prod(shape, dtype=object))
+    size = math.prod(map(int, shape))
     # One vector to align with, and one for the loops that read a component ahead.
     buffer = np.zeros(size + 2 * LANES)
-    start = -buffer.ctypes.data % (8 * LANES) // 8
+    cdef double[::1] view = buffer
+    start = (0 - <size_t> &view[0]) % (8 * LANES) // 8
     return buffer[start:start + size].reshape(shape)
 
 

@@ -97,7 +97,7 @@ def configure(
             f"pyswarmkit.parts, not {method!r:.80}."
         )
     configured = method._configured(options)
-    known = {key.rpartition("__")[2] for key in configured.get_params()}
+    known = {key.rpartition("__")[2] for key in (configured.get_params() if options else ())}
     for name in options:
         if name not in known:
             meant = _OTHER_NAMES.get(name, name)

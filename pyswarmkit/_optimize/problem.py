@@ -157,7 +157,7 @@ def _read_box(name: str, value: Any) -> Box:
                 f"{pairs.shape}. Write pyswarms' (lows, highs) as Bounds(lows, highs)."
             )
         filled = np.where(np.equal(pairs, np.array(None)), [-np.inf, np.inf], pairs)
-        low, high = np.moveaxis(as_floats(name, filled.tolist()), -1, 0)
+        low, high = as_floats(name, filled.tolist()).T
     if low.ndim > 1 or low.size == 0:
         raise ValueError(f"{name} must have one entry for each variable, not shape {low.shape}.")
     for j in np.flatnonzero(~((low <= high) & (low < FAR) & (high > -FAR))):
@@ -183,7 +183,9 @@ def _broadcast(box: Box, dim: int) -> Box:
 
 
 def _read_integrality(integrality: Any, dim: int) -> Mask:
-    flags = as_floats("integrality", False if integrality is None else integrality)
+    if integrality is None:
+        return np.zeros(dim, dtype=bool)
+    flags = as_floats("integrality", integrality)
     if flags.shape not in ((), (1,), (dim,)) or not np.isin(flags, (0, 1)).all():
         raise ValueError(f"integrality must be True or False for each of the {dim} variables.")
     return np.full(dim, flags == 1)
@@ -201,6 +203,8 @@ def _round_inward(box: Box, is_integer: Mask) -> Box:
 
 def _widen_integers(box: Box, is_integer: Mask) -> Box:
     """Give the end values as much room as the others, short of rounding past them."""
+    if not is_integer.any():
+        return box
     below, above = (
         is_integer * np.clip(0.5 - 2 * np.spacing(np.abs(side)), 0, 0.499999)
         for side in (box.low, box.high)
