@@ -12,6 +12,7 @@ from pyswarmkit._optimize.problem import FAR, Box, Mask
 from pyswarmkit._optimize.replay import Journal, Steps
 from pyswarmkit._optimize.solvers import solve
 from pyswarmkit._optimize.suspended import Suspended
+from pyswarmkit._optimize.trials import Trials
 
 # The solver aims this share of the width inside each inequality, so that it ends feasible.
 _CLEARANCE = 1e-12
@@ -78,27 +79,24 @@ class Descent:
         failed = np.r_[_HUGE, np.full(is_equality.size, -_HUGE)]
 
         path: Path = []
-        n_trials, backtracking = 0, 0.5
+        trials = Trials(probe, partial(self._unscaled, origin))
         with Suspended(partial(solve, self._scaled_limits(origin), is_equality)) as solver:
-            while (question := solver.question()) and np.isfinite(question[0]).all():
+            while (question := solver.question()) and trials.count <= _MOST_TRIALS:
                 z, wants_slopes = question
-                if n_trials > _MOST_TRIALS:
+                if not np.isfinite(z).all():
                     break
-                x = self._unscaled(origin, z)
-                # While first trials tend to be accepted, their gradients come in the same batch.
-                row = yield from probe.row(
-                    x, wants_slopes or (n_trials == 0 and backtracking < 0.2)
-                )
                 if not wants_slopes:
-                    n_trials += 1
+                    row = yield from trials.row(z)
                     solver.answer(np.where(np.isfinite(row), _scaled(row, zero, units), failed))
                     continue
+                trials.accept(z)
+                x = trials.place(z)
+                row = yield from probe.row(x, expect_slopes=True)
                 path.append((x, float(row[0])))
                 self.steps_left -= 1
                 if not np.isfinite(row).all() or self._has_ended(path):
                     break
                 solver.answer(_scaled((yield from probe.slopes(x)), 0, units).T)
-                n_trials, backtracking = 0, 0.75 * backtracking + 0.25 * (n_trials > 1)
         return path
 
     def _has_ended(self, path: Path) -> bool:
@@ -127,7 +125,7 @@ class Descent:
 
     def _is_creeping(self, path: Path) -> bool:
         """On a smooth function, this many steps in one small place would have converged."""
-        n_steps = 20 + 2 * self.probe.moving.size
+        n_steps = 45 + self.probe.moving.size
         if len(path) <= n_steps or not self.launch.is_rugged:
             return False
         return self._is_within(path[-1][0], path[-n_steps][0], 0.01)
@@ -148,7 +146,7 @@ class Descent:
 
     def _unscaled(self, origin: Floats, z: Floats) -> Floats:
         x = origin.copy()
-        x[self.probe.moving] += np.clip(z, -1, 1) * self.probe.width
+        x[self.probe.moving] += np.minimum(np.maximum(z, -1), 1) * self.probe.width
         return self.launch.problem.limits.clip(x)
 
     def _is_at_fence(self, x: Floats, origin: Floats) -> Mask:
@@ -170,4 +168,4 @@ def _units(row: Floats, slopes: Floats, stride: float) -> Floats:
 
 def _scaled(values: Floats, zero: Floats | float, units: Floats) -> Floats:
     with np.errstate(all="ignore"):
-        return np.clip((values - zero) / units, -1e100, 1e100)
+        return np.minimum(np.maximum((values - zero) / units, -1e100), 1e100)

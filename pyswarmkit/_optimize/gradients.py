@@ -36,11 +36,12 @@ class Probe:
         if x.tobytes() != self._known:
             if expect_slopes and self.problem.jac is None:
                 columns, places = self._neighbors(x)
-                first = self.moving[:1]
-                table = yield from self._vary(x, np.r_[first, columns], np.r_[x[first], places])
+                # Setting a variable to its own value gives x itself.
+                columns = np.concatenate([columns[:1], columns])
+                table = yield from self._vary(x, columns, np.concatenate([x[columns[:1]], places]))
                 self._row, self._nearby = table[0], table[1:]
             else:
-                self._row, self._nearby = (yield from self._evaluate(x[np.newaxis]))[0], None
+                self._row, self._nearby = (yield from self.rows(x[np.newaxis]))[0], None
             self._known, self._slopes = x.tobytes(), None
         return self._row
 
@@ -98,10 +99,10 @@ class Probe:
         tables = []
         for start in range(0, len(columns), MAX_BATCH):
             part = slice(start, start + MAX_BATCH)
-            tables.append((yield from self._evaluate(_varied(x, columns[part], places[part]))))
+            tables.append((yield from self.rows(_varied(x, columns[part], places[part]))))
         return np.concatenate(tables)
 
-    def _evaluate(self, points: Floats) -> Measuring:
+    def rows(self, points: Floats) -> Measuring:
         yield points
         return self.journal.note(len(points), self._told)
 

@@ -1,7 +1,6 @@
 """Evaluate each batch on joblib's workers or through the user's map."""
 
 import sys
-import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -53,40 +52,17 @@ def distributed(task: Task, workers: Any, dim: int) -> Iterator[Objective]:
     if workers == 1 or (workers is None and "joblib" not in sys.modules):
         yield task.objective(dim)
         return
-    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib import effective_n_jobs
 
+    from pyswarmkit._optimize.pool import Pool
+
+    # Compiled functions cannot be sent to another process, and need not be: they drop the GIL.
+    compiled = is_compiled(task.fun)
     if (n_jobs := effective_n_jobs(workers)) == 1:
         yield task.objective(dim)
         return
-    # Compiled functions cannot be sent to another process, and need not be: they drop the GIL.
-    compiled = is_compiled(task.fun)
-    with Parallel(workers, require="sharedmem" if compiled else None, pre_dispatch="all") as pool:
-        yield _mapped(
-            task,
-            lambda f, items: [_unwrapped(o) for o in pool(delayed(_attempt)(f, x) for x in items)],
-            n_blocks=n_jobs if task.vectorized or compiled else None,
-        )
-
-
-class _WorkerTracebackError(Exception):
-    """Where an exception was raised in a worker process."""
-
-
-def _attempt(function: Callable[[Floats], Any], item: Floats) -> Any:
-    """Return an exception instead of raising it, which would make joblib kill its workers."""
-    try:
-        return function(item)
-    except Exception as error:
-        return error, traceback.format_exc()
-
-
-def _unwrapped(outcome: Any) -> Any:
-    if not isinstance(outcome, tuple):
-        return outcome
-    error, text = outcome
-    if error.__traceback__ is None:
-        raise error from _WorkerTracebackError(f"\n{text}")
-    raise error
+    with Pool(workers, in_threads=compiled) as pool:
+        yield _mapped(task, pool.map, n_blocks=n_jobs if task.vectorized or compiled else None)
 
 
 def _mapped(task: Task, mapper: Mapper, n_blocks: int | None) -> Objective:

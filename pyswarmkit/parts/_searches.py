@@ -166,7 +166,7 @@ class LocalSearch(Method):
     def _launch(self, launch: Launch) -> Search:
         start, stride = self._start(launch)
         script = partial(_descend, launch, launch.problem.rounded(start), stride)
-        capacity = min(MAX_BATCH, 2 * launch.problem.dim + 1)
+        capacity = min(MAX_BATCH, 2 * launch.problem.dim + 4)
         return ReplayedSearch(launch.problem.space, capacity, script)
 
     def _start(self, launch: Launch) -> tuple[Floats, float]:
