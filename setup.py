@@ -18,6 +18,8 @@ from setuptools.errors import CompileError, LinkError
 SOURCES = Path("_ext")
 SANITIZE = os.environ.get("PYSWARMKIT_SANITIZE") == "1"
 GENERATED = Path("build", "cython-checked" if SANITIZE else "cython")
+# Cython's memoryview code, compiled once instead of into every module.
+SHARED = "pyswarmkit._ext._shared"
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
 
 
@@ -80,7 +82,8 @@ setup(
     cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
-        [extension_for(source) for source in sorted(SOURCES.glob("*.pyx"))],
+        [*map(extension_for, sorted(SOURCES.glob("*.pyx"))), Extension(SHARED, [])],
+        shared_utility_qualified_name=SHARED,
         build_dir=str(GENERATED),
         include_path=[stage_declarations()],
         compiler_directives={

@@ -37,7 +37,9 @@ class Descent:
         self.launch, self.x, self.stride = launch, start, stride
         self.probe = Probe(launch.problem, launch.extent.width, journal)
         self.is_open = launch.is_open[self.probe.moving]
-        self.steps_left = 100 + 12 * min(self.probe.moving.size, 200)
+        size = min(self.probe.moving.size, 200)
+        # Among ripples a descent can creep on for long, to no purpose.
+        self.steps_left = 30 + 2 * size if launch.is_rugged else 100 + 12 * size
 
     def steps(self) -> Steps:
         """Forward differences go first. Where they give out, central ones may go further."""
@@ -102,7 +104,7 @@ class Descent:
     def _has_ended(self, path: Path) -> bool:
         x, value = path[-1]
         is_constrained = self.launch.problem.constraints is not None
-        if self._is_hopeless(path) or self._is_creeping(path):
+        if self._is_hopeless(path):
             self.steps_left = 0
         if self.steps_left <= 0 or self._is_at_fence(x, path[0][0]).any():
             return True
@@ -121,14 +123,8 @@ class Descent:
         window = 4 + min(self.probe.moving.size, 40) // 4
         recent = [value for _, value in path[-window:]]
         pace, shortfall = max(recent) - min(recent), min(recent) - launch.rival
-        return len(path) >= window and pace < 0.03 * shortfall
-
-    def _is_creeping(self, path: Path) -> bool:
-        """On a smooth function, this many steps in one small place would have converged."""
-        n_steps = 45 + self.probe.moving.size
-        if len(path) <= n_steps or not self.launch.is_rugged:
-            return False
-        return self._is_within(path[-1][0], path[-n_steps][0], 0.01)
+        # A smooth valley can be slow for a long way and still end lower.
+        return len(path) >= window and pace < (0.03 if launch.is_rugged else 0.003) * shortfall
 
     def _is_within(self, a: Floats, b: Floats, share: float) -> bool:
         return bool((np.abs(a - b) < share * self.launch.extent.width).all())

@@ -21,10 +21,8 @@ class Pool(Parallel):
 
     def __init__(self, workers: int | None, in_threads: bool) -> None:
         require = "sharedmem" if in_threads else None
-        is_lazy = getattr(
-            get_active_backend(require=require)[0], "supports_return_generator", False
-        )
-        return_as = "generator" if is_lazy else "list"
+        backend, _ = get_active_backend(require=require)
+        return_as = "generator" if backend.supports_return_generator else "list"
         super().__init__(workers, return_as=return_as, pre_dispatch="all", require=require)
         self._n_expected, self._all_arrived = 0, threading.Event()
 

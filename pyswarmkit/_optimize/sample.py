@@ -43,9 +43,7 @@ class FirstSample(Method):
 
 
 def looks_rugged(values: Floats) -> bool:
-    """Whether the values of a first sample keep changing their curvature along its lines."""
+    """Whether the lines of a first sample cross several ridges. A smooth valley has none."""
     lines = values[-_N_LINES * _N_STEPS :].reshape(_N_STEPS, _N_LINES)
-    with np.errstate(all="ignore"):
-        bends = np.diff(lines, 2, axis=0)
-        signs = np.sign(bends) * (np.abs(bends) > 1e-12 * np.abs(lines[1:-1]))
-        return bool(np.mean(signs[1:] * signs[:-1] < 0) > 0.25)
+    is_ridge = (lines[1:-1] > lines[:-2]) & (lines[1:-1] > lines[2:])
+    return bool(is_ridge.sum() >= _N_LINES)

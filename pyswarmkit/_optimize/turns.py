@@ -30,7 +30,15 @@ class TakingTurns(Plan):
     """
 
     _STORED = (
-        *("stage", "is_polishing", "attempts", "clocks", "boosts", "last_review"),
+        *(
+            "stage",
+            "is_polishing",
+            "has_more_to_refine",
+            "attempts",
+            "clocks",
+            "boosts",
+            "last_review",
+        ),
         *("record", "last_gain", "value_scale", "n_agreeing", "n_differing", "is_rugged"),
     )
 
@@ -45,7 +53,7 @@ class TakingTurns(Plan):
         local = [k for k, stage in enumerate(self.stages) if isinstance(stage, LocalSearch)]
         self.refiner = local[0] if local else None
 
-        self.stage, self.is_polishing = 0, False
+        self.stage, self.is_polishing, self.has_more_to_refine = 0, False, False
         self.attempts = np.zeros(len(self.stages), dtype=np.int64)
         self.clocks = np.r_[np.inf, np.zeros(len(suited))]
         self.boosts = np.ones(len(self.stages))
@@ -60,12 +68,17 @@ class TakingTurns(Plan):
 
     def after(self, engine: Engine, before: Found | None) -> Turn | Ending | None:
         if engine.nfev >= self.limits.maxfev:
-            return Ending.MAXFEV
+            has_waited = engine.nfev - self.last_gain >= _PATIENCE * self.problem.dim
+            return Ending.STALLED if has_waited and self.limits.tol > 0 else Ending.MAXFEV
         if engine.nit >= self.limits.maxiter:
             return Ending.MAXITER
         if self.stage == 0:
             self.is_rugged = looks_rugged(engine.last_batch()[1])
         has_gained = self._review(engine)
+        if self.stage == self.refiner:
+            self.has_more_to_refine = has_gained and self.is_rugged
+            # A first descent that gains nothing has met a plateau.
+            self.is_rugged |= bool(self.attempts.sum() == 1 and not has_gained)
         if has_gained and not engine.search.finished:
             self._allow_iterations(engine)
             return None
@@ -77,8 +90,11 @@ class TakingTurns(Plan):
             turn = self._turn(engine, self.refiner, end)
             self.is_polishing = has_gained
             return turn
-        self.is_polishing = False
-        return self._ending(engine) or self._turn(engine, self._next_stage(), None)
+        if ending := self._ending(engine):
+            return ending
+        stage = self._next_stage()
+        self.is_polishing = stage == self.refiner and self.has_more_to_refine
+        return self._turn(engine, stage, Found.of(engine.best) if self.is_polishing else None)
 
     def rival(self, best: Found | None) -> float:
         """A witness must not give up: it would end elsewhere though there is but one minimum."""

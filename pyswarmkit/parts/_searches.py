@@ -37,7 +37,7 @@ class CovarianceSampling(Method):
     ----------
     n_samples : int, optional
         The points in each iteration of the first search. By default about ``4 + 3 ln d``, but
-        ``14 + 4 min(d, 30)`` if a `Portfolio` has seen that the function is rugged.
+        ``4.5 min(d + 1, 30)`` if a `Portfolio` has seen that the function is rugged.
     growth : float, default=2
         The factor by which each restart from a random point has more.
     spread : float, default=0.2
@@ -59,7 +59,7 @@ class CovarianceSampling(Method):
 
     def _usual_size(self, dim: int, is_rugged: bool) -> float:
         # Only a large sample sees the trend beneath ripples.
-        return 14 + 4 * min(dim, 30) if is_rugged else 4 + 3 * math.log(dim)
+        return 4.5 * min(dim + 1, 30) if is_rugged else 4 + 3 * math.log(dim)
 
     def _size(self, launch: Launch) -> int:
         first = self.n_samples or self._usual_size(launch.problem.dim, launch.is_rugged)
@@ -179,7 +179,7 @@ class LocalSearch(Method):
             return launch.guesses[0] if len(launch.guesses) else best, 1e4
         anywhere, kind = launch.random_points(1)[0], generator.random()
         if kind < 0.7:
-            return anywhere, 100
+            return anywhere, 3
         if kind < 0.85:
             redrawn = generator.integers(dim, size=generator.integers(1, 3))
             return np.where(np.isin(np.arange(dim), redrawn), anywhere, best), 0.03

@@ -1,0 +1,62 @@
+# Each target sets up what it needs in .venv. `make demo` and `make test` are the two to know.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(wildcard _ext/*.p* _ext/*/*) setup.py
+SANITIZED := build/sanitized
+
+.PHONY: build demo test lint docs bench sanitize install-check clean
+.PRECIOUS: $(VENV)/.%-group
+
+demo: build $(VENV)/.demo-group
+	$(BIN)/python examples/demo.py
+
+test: build $(VENV)/.test-group
+	$(BIN)/python -m pytest -q -n auto
+
+build: $(VENV)/.built
+
+lint: $(VENV)/.lint-group $(VENV)/.test-group
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint _ext/*.pyx _ext/*.pxd
+	$(BIN)/mypy
+
+docs: build $(VENV)/.docs-group
+	$(BIN)/sphinx-build -q -W --keep-going docs build/html
+
+bench: build $(VENV)/.bench-group
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.quality
+	$(BIN)/python -m benchmarks.constrained
+	$(BIN)/python -m benchmarks.search
+	$(if $(DATA),$(BIN)/python -m benchmarks.clustering_quality --data $(DATA))
+	$(if $(DATA),$(BIN)/python -m benchmarks.clustering_speed --data $(DATA))
+
+# A copy of the package is built with the checks, so the usual build stays as it is.
+sanitize: $(VENV)/.build-group $(VENV)/.test-group
+	rm -rf $(SANITIZED)
+	PYSWARMKIT_SANITIZE=1 $(BIN)/python setup.py -q build --build-lib $(SANITIZED) --build-temp $(SANITIZED)-objects
+	cp -r tests examples benchmarks conftest.py pyproject.toml $(SANITIZED)
+	cd $(SANITIZED) && ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(abspath $(BIN))/python -m pytest -q -n auto -m "not slow"
+
+install-check:
+	PYTHON=$(PYTHON) .ci/install-check
+
+clean:
+	rm -rf build dist output $(VENV) *.egg-info pyswarmkit/_ext/*.so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q "pip>=25.1"
+
+$(VENV)/.%-group: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q --group $*
+	touch $@
+
+$(VENV)/.built: $(KERNELS) $(VENV)/.build-group
+	@echo "Compiling the kernels; the first time takes a few minutes."
+	$(BIN)/pip install -q --no-build-isolation -e .
+	touch $@

@@ -1,0 +1,40 @@
+"""The main jobs in one picture: cluster real data, and minimize a hard function."""
+
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.optimize import differential_evolution
+from sklearn.datasets import load_wine
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from pyswarmkit import MDPSOClustering, minimize, plot
+from pyswarmkit.benchmarks import rastrigin
+
+output = Path(sys.argv[1] if len(sys.argv) > 1 else "output")
+output.mkdir(parents=True, exist_ok=True)
+
+wines = load_wine().data
+pipeline = make_pipeline(StandardScaler(), MDPSOClustering(random_state=0)).fit(wines)
+n_clusters = pipeline[-1].n_clusters_
+print(f"MDPSOClustering found {n_clusters} clusters among {len(wines)} wines.")
+
+# Some 10**20 local minima, and the best one is away from the center of the box.
+function = rastrigin.shifted(np.random.default_rng(0).uniform(-4, 4, 20))
+bounds = [function.bounds] * 20
+results = {
+    method: minimize(function, bounds=bounds, method=method, maxfev=30_000, target=1e-9, rng=0)
+    for method in ("auto", "standard")
+}
+evolved = differential_evolution(function, bounds, maxiter=99, rng=0)
+print("20-D Rastrigin, whose minimum is 0:")
+for name, result in {**results, "scipy's differential evolution": evolved}.items():
+    print(f"  {name}: {result.fun:.3g} after {result.nfev:,} evaluations")
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
+plot.clusters(pipeline, wines, ax=left).set_title(f"Wines: {n_clusters} clusters found")
+plot.convergence(results, ax=right).set_title("20-D Rastrigin")
+figure.savefig(output / "demo.png", dpi=90)
+print(f"Saved {output / 'demo.png'}")

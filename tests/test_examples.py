@@ -1,0 +1,36 @@
+"""Every example runs, and so does the Python in the README and the guide to minimizing."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+EXPECTED = {
+    "cluster_real_data": "Found 3 clusters",
+    "compiled_objective": "compiled -3",
+    "constrained_design": "Cost 6059.71",
+    "curve_fitting": r"PSOMinimizer .* 7\.5",
+    "demo": "found 3 clusters",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_example(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [str(script), str(tmp_path)])
+    runpy.run_path(str(script), run_name="__main__")
+    printed = capsys.readouterr().out
+    assert re.search(EXPECTED.get(script.stem, r"\w"), printed)
+    assert ("Saved" in printed) == any(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["README.md", "docs/minimize.md", "docs/methods.md"])
+def test_code_in_page(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert blocks
+    exec("\n".join(blocks), {"__name__": "page"})
