@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyswarmkit._optimize.plan import State
+from pyswarmkit._optimize.stored import State
 from pyswarmkit._versioned import FORMAT_VERSION, check_format
 
 # The digest of all that precedes it is the archive's comment, so it ends the file.

@@ -1,24 +1,20 @@
 """Plans decide which search runs next. This one runs a single method."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine import Engine
-from pyswarmkit._ext.state import checked
 from pyswarmkit._optimize.endings import Ending
 from pyswarmkit._optimize.launch import Found
 from pyswarmkit._optimize.limits import Limits
 from pyswarmkit._optimize.problem import Problem
 from pyswarmkit._optimize.sample import FirstSample
+from pyswarmkit._optimize.stored import Stored
 from pyswarmkit.parts import LocalSearch
 from pyswarmkit.parts._method import Method
-
-State = Mapping[str, NDArray[Any]]
 
 # With tol=0 a run never stops by itself, but a search that can be restarted still must.
 _FINEST_TOL = 1e-13
@@ -33,10 +29,9 @@ class Turn:
     lead: Floats | None = None
 
 
-class Plan:
-    """A plan also sets the engine's limits for each turn. `_STORED` names what it changes."""
+class Plan(Stored):
+    """A plan also sets the engine's limits for each turn."""
 
-    _STORED: tuple[str, ...] = ()
     stages: list[Method]
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
@@ -60,14 +55,6 @@ class Plan:
     def after(self, engine: Engine, before: Found | None) -> Turn | Ending | None:
         """What follows a turn that began with the best `before`; None lets its search go on."""
         raise NotImplementedError
-
-    def state(self) -> dict[str, NDArray[Any]]:
-        return {f"plan.{name}": np.array(getattr(self, name)) for name in self._STORED}
-
-    def load(self, state: State) -> None:
-        for name in self._STORED:
-            stored = checked(state, f"plan.{name}", np.array(getattr(self, name)))
-            setattr(self, name, stored.copy() if stored.ndim else stored.item())
 
 
 class Pinned(Plan):

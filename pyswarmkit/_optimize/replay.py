@@ -1,7 +1,7 @@
 """Searches written as generators. A generator cannot be stored, so what it was told is."""
 
 import os
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.search import ScriptedSearch
 from pyswarmkit._ext.space import Space
+from pyswarmkit._optimize.stored import State
 
 Steps = Generator[Floats, None, None]
 
@@ -67,7 +68,7 @@ class ReplayedSearch(ScriptedSearch):
             f"{prefix}journal_shapes": np.array([t.shape for t in tables], int).reshape(-1, 2),
         }
 
-    def load(self, state: Mapping[str, NDArray[Any]], prefix: str = "") -> None:
+    def load(self, state: State, prefix: str = "") -> None:
         super().load(state, prefix)
         shapes = state[f"{prefix}journal_shapes"]
         pieces = np.split(state[f"{prefix}journal"], np.cumsum(shapes.prod(axis=1)))

@@ -12,9 +12,10 @@ from pyswarmkit._ext.state import checked
 from pyswarmkit._ext.swarm import ParticleSwarm
 from pyswarmkit._optimize.endings import Ending
 from pyswarmkit._optimize.launch import Found, Launch
-from pyswarmkit._optimize.plan import Plan, State, Turn
+from pyswarmkit._optimize.plan import Plan, Turn
 from pyswarmkit._optimize.problem import FAR
 from pyswarmkit._optimize.replay import ReplayedSearch
+from pyswarmkit._optimize.stored import State
 
 
 class Run:
@@ -120,7 +121,7 @@ class Run:
             "before": np.r_[before.value, before.violation, before.x],
         }
         state = {f"run.{name}": np.array(value) for name, value in own.items()}
-        return state | self.plan.state() | self.engine.state("engine.")
+        return state | self.plan.state("plan.") | self.engine.state("engine.")
 
     def load(self, state: State) -> None:
         """Take on a stored state. If that raises ValueError, this run is no longer usable."""
@@ -133,7 +134,7 @@ class Run:
             raise ValueError(f"the stored ending {ending!r} is unknown")
         self.ending, self._entropy = Ending[ending], stored("entropy")
         self._n_searches = int(stored("n_searches", (0, 2**62)))
-        self.plan.load(state)
+        self.plan.load(state, "plan.")
         turn = Turn(
             int(stored("stage", (0, len(self.plan.stages) - 1))),
             int(stored("attempt", (0, 2**62))),

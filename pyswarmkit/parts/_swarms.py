@@ -86,7 +86,7 @@ class SwarmMethod(Method):
             self._scores(problem),
             launch.region.width,
             launch.tol,
-            math.inf if is_scheduled else 200 + 10 * problem.dim,
+            math.inf if is_scheduled else 300 + 50 * problem.dim,
         )
 
 

@@ -190,7 +190,7 @@ def test_damaged_checkpoint_is_refused(saved, data):
     ("entry", "value", "message"),
     [
         ("format_version", np.array(99), "format version 99"),
-        ("engine.search.chosen", np.full(7, 10**9), "out of range"),
+        ("engine.search.n_chosen", np.array(10**9), "out of range"),
         ("engine.best.x", np.zeros(9), "wrong shape"),
     ],
 )
