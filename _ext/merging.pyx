@@ -8,6 +8,18 @@ from libc.string cimport memcpy
 from pyswarmkit._ext.clock cimport poll_signals
 
 
+def merged(const double[:, ::1] means not None, const double[::1] sizes not None, count):
+    """The centers that are left when clusters of these means and sizes are merged to `count`."""
+    cdef Py_ssize_t n_means = means.shape[0], n_features = means.shape[1]
+    if sizes.shape[0] != n_means or not 1 <= count <= np.count_nonzero(np.greater(sizes, 0)):
+        raise ValueError("Each mean needs a size, and at least `count` sizes must be positive.")
+    cdef MergeTree tree = MergeTree(n_means, n_features)
+    cdef double[:, ::1] centers = np.empty((count, n_features))
+    tree.build(&means[0, 0], &sizes[0], n_means)
+    tree.cut(count, &centers[0, 0])
+    return centers.base
+
+
 cdef class MergeTree:
     """Joins, again and again, the two clusters whose union adds least to the inertia.
 

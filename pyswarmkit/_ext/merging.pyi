@@ -1,0 +1,3 @@
+from pyswarmkit._checks import Floats
+
+def merged(means: Floats, sizes: Floats, count: int) -> Floats: ...
