@@ -18,6 +18,9 @@ Criterion = Callable[[Partition], float]
 
 def kiranyaz(partition: Partition) -> float:
     """The count times the mean, over clusters, of the mean distance to the center."""
+    if partition.count == 1:
+        # It is meant for two or more: allowed one cluster, it would hardly answer anything else.
+        return math.inf
     return partition.cluster_means(np.sqrt(partition.near)).sum() / partition.sample.rows.scale
 
 
