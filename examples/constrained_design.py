@@ -31,7 +31,6 @@ result = minimize(
 )
 shell, head, radius, length = result.x
 print(result.message)
-print(
-    f"Shell {shell:.0f}/16 in, heads {head:.0f}/16 in, radius {radius:.3f} in, length {length:.3f} in"
-)
+print(f"Shell {shell:.0f}/16 in and heads {head:.0f}/16 in thick")
+print(f"Radius {radius:.3f} in, length {length:.3f} in")
 print(f"Cost {result.fun:.2f} (best known: 6059.71) after {result.nfev:,} evaluations")
