@@ -27,7 +27,7 @@ from pyswarmkit._clustering._search import Search
 from pyswarmkit._versioned import Versioned
 
 # These are read in place, a block at a time. Any other type is converted to the first.
-_DTYPES = [np.dtype(code) for code in ("f8", "f4", "i8", "i4", "i2", "i1", "u4", "u2", "u1")]
+_DTYPES = [np.dtype(np.float64)] + [np.dtype(code) for code in np.typecodes["AllInteger"] + "ef?"]
 
 
 class MDPSOClustering(

@@ -44,6 +44,7 @@ FORMS = {
     "int": lambda X: X.astype(int),
     "uint8": lambda X: X.astype(np.uint8),
     "object": lambda X: X.astype(object),
+    "float16": lambda X: X.astype(np.float16),
     "float32": lambda X: X.astype(np.float32),
     "fortran": np.asfortranarray,
     "strided": lambda X: np.repeat(X, 2, axis=1)[:, ::2],
@@ -142,7 +143,7 @@ def test_wide_sparse_data_stays_sparse():
 
 @given(
     X=arrays.arrays(
-        st.sampled_from([np.float64, np.float32, np.int64, np.uint8]),
+        st.sampled_from([np.float64, np.float32, np.int64, np.uint64, np.uint8]),
         st.tuples(st.integers(1, 25), st.sampled_from([1, 2, 5, 70])),
         elements={"allow_nan": False, "allow_infinity": False},
     ),
