@@ -6,7 +6,7 @@ from libc.math cimport M_E, exp, expm1, fabs, pow, sin, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from pyswarmkit._ext cimport simd
+cimport pyswarmkit._ext.simd as simd
 from pyswarmkit._ext.objective cimport ComponentScores, Objective
 from pyswarmkit._ext.simd cimport Term, kernels, padded
 

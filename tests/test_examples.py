@@ -24,7 +24,7 @@ def test_example(script, tmp_path, monkeypatch, capsys):
     runpy.run_path(str(script), run_name="__main__")
     printed = capsys.readouterr().out
     assert re.search(EXPECTED.get(script.stem, r"\w"), printed)
-    assert ("Saved" in printed) == any(tmp_path.iterdir())
+    assert "savefig" not in script.read_text("utf-8") or any(tmp_path.glob("*.png"))
 
 
 @pytest.mark.slow

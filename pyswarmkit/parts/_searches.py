@@ -146,7 +146,7 @@ class LocalSearch(Method):
     It uses ``jac`` if there is one, and otherwise finite differences in batches. In a
     `Portfolio` it refines what the other stages find, and between times starts afresh:
     mostly from a random point, otherwise from the best with a few variables redrawn or a small
-    random hop.
+    random hop. If there are integers, half its starts move one or two of the best's by 1.
     """
 
     def _suits(self, problem: Problem) -> bool:
@@ -177,6 +177,10 @@ class LocalSearch(Method):
             return launch.lead, 0.01
         if launch.attempt == 0:
             return launch.guesses[0] if len(launch.guesses) else best, 1e4
+        if launch.problem.space.n_integers and generator.random() < 0.5:
+            stepped = generator.choice(np.flatnonzero(launch.problem.is_integer), 2)
+            step = np.bincount(stepped, [generator.choice([-1, 1]), generator.integers(-1, 2)], dim)
+            return launch.problem.limits.clip(launch.problem.rounded(best) + step), 0.1
         anywhere, kind = launch.random_points(1)[0], generator.random()
         if kind < 0.7:
             return anywhere, 3
