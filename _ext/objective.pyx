@@ -52,6 +52,8 @@ def as_reals(value, name):
     """`value` as a float array, or an error that blames the function `name`."""
     try:
         array = np.asarray(value)
+        if isinstance(value, np.ma.MaskedArray):
+            array = np.where(value.mask, np.nan, array)
         if array.dtype.kind in "fiub":
             return array.astype(np.float64, copy=False)
         if array.dtype.kind == "O":

@@ -10,7 +10,7 @@ import argparse
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pygmo
@@ -92,8 +92,13 @@ def solve(problem: Problem, method: str, seed: int) -> np.ndarray:
         solved = problem.best + 0.999e-3 * abs(problem.best)
         return minimize(fun, method=method, maxfev=BUDGET, target=solved, **shared).x
     generations = BUDGET // (15 * len(problem.bounds)) - 1
+    evolve = partial(differential_evolution, fun, maxiter=generations, tol=0, **shared)
     with warnings.catch_warnings(action="ignore"):
-        return differential_evolution(fun, maxiter=generations, tol=0, **shared).x
+        try:
+            return evolve().x
+        except ValueError:
+            # Its polish can fail where the objective is NaN.
+            return evolve(polish=False).x
 
 
 def main() -> None:

@@ -79,6 +79,8 @@ def as_floats(name: str, value: Any) -> Floats:
     try:
         if np.asarray(value).dtype.kind == "c":
             raise TypeError("it is complex")
+        if isinstance(value, np.ma.MaskedArray):
+            value = np.where(value.mask, np.nan, value.data)
         return np.array(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}.") from None

@@ -104,9 +104,10 @@ def minimize(
     integrality : array_like of bool, optional
         Which variables are integers. `fun` sees only whole numbers there.
     constraint_tol : float, default=1e-6
-        How far an equality may be missed. Inequalities must hold exactly.
+        How far an equality may be missed. Inequalities must hold to rounding error.
     maxfev : int, optional
-        The most points to evaluate. If no limit at all is set, it is 10,000 for each variable.
+        The most points to evaluate. By default 10,000 for each variable, but no limit if
+        `maxiter` is set, or `maxtime` with a `tol` of 0.
     maxiter : int, optional
         The most iterations. An iteration is one batch of points after the first.
     maxtime : float, optional
@@ -178,9 +179,9 @@ def minimize(
         warn("minimize does not use hess or hessp.", RuntimeWarning)
     args, layout = as_args(args), check_vectorized(vectorized)
     fun, gradient = read_jac(fun, jac, layout)
-    asks_to_stop, disp = read_callback(callback), check_flag("disp", disp)
+    asks_to_stop, disp = read_callback(callback), check_flag("disp", 0 if disp is None else disp)
     seconds = math.inf if maxtime is None else check_real("maxtime", maxtime, 0)
-    check_workers(workers)
+    check_workers("workers", workers)
     run = make_run(
         _KEYWORDS,
         parameters,

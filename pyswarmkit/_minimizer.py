@@ -26,6 +26,7 @@ from pyswarmkit._ext.objective import as_reals
 from pyswarmkit._losses import ModelLoss, read_loss, read_weights
 from pyswarmkit._minimize import minimize
 from pyswarmkit._optimize.endings import Ending
+from pyswarmkit._optimize.workers import check_workers
 from pyswarmkit._versioned import Versioned
 
 
@@ -157,6 +158,7 @@ class PSOMinimizer(Versioned, BaseEstimator):
             raise ValueError("sample_weight needs a model; an objective weighs its own data.")
         else:
             fun, args = self.objective, (() if X is None and y is None else (X, y))
+        check_workers("n_jobs", self.n_jobs)
         keywords = {
             "n_particles": self.n_particles,
             "topology": self.topology,

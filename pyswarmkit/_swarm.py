@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+from collections.abc import Iterator, ValuesView
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -135,7 +136,7 @@ def _own_copy(name: str, value: Any) -> Any:
     """Functions stay the caller's own, and the seed lives on in the run's state."""
     if name == "rng":
         return 0
-    if hasattr(value, "__next__"):
+    if isinstance(value, Iterator | ValuesView):
         value = list(value)
     if name == "constraints":
         return copy.copy(value)

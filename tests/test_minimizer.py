@@ -10,7 +10,7 @@ from sklearn.metrics import mean_absolute_error
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import check_estimator
 
 from pyswarmkit import PSOMinimizer, minimize, parts
 
@@ -30,9 +30,9 @@ def fitter(**options):
     return PSOMinimizer(**{"model": line, "bounds": [(-9, 9)] * 2, "random_state": 0, **options})
 
 
-@parametrize_with_checks([fitter(maxfev=150)])
-def test_estimator_checks(estimator, check):
-    check(estimator)
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+def test_estimator_checks():
+    assert check_estimator(fitter(maxfev=150))
 
 
 def test_objective_without_data_is_minimize():

@@ -67,7 +67,7 @@ class MDPSOClustering(
     ----------
     n_clusters_ : int
         The number of clusters found.
-    cluster_centers_ : ndarray of shape (n_clusters_, n_features)
+    cluster_centers_ : ndarray of shape (n_clusters, n_features)
         The centers, in ascending order; float32 if `X` was, and otherwise float64.
     labels_ : ndarray of shape (n_samples,)
         The nearest center of each row.
@@ -80,7 +80,7 @@ class MDPSOClustering(
         The number of iterations of the swarm.
     n_features_in_ : int
         The number of columns seen in `fit`.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_features,)
         Their names, if `X` had names that are all strings.
 
     See Also

@@ -16,6 +16,7 @@ import numpy as np
 
 from pyswarmkit._ext.objective import Objective
 from pyswarmkit._optimize.archive import read_archive, write_archive
+from pyswarmkit._optimize.problem import Problem
 from pyswarmkit._optimize.run import Run
 from pyswarmkit.parts._base import Part
 
@@ -123,7 +124,7 @@ def _describe(run: Run, seed: Any) -> dict[str, Any]:
         "bounds": _digest(corners, problem.limits.low, problem.limits.high),
         "x0": _digest(problem.guesses),
         "init_bounds": _digest(problem.start.low, problem.start.high),
-        "constraints": problem.constraints and _digest(*problem.constraints.description()),
+        "constraints": _describe_constraints(problem),
         "jac": problem.jac is not None,
         "rng": int(seed) if isinstance(seed, Integral) else None,
         **{name: repr(getattr(limits, name)) for name in ("maxiter", "maxfev", "target", "tol")},
@@ -133,6 +134,17 @@ def _describe(run: Run, seed: Any) -> dict[str, Any]:
         for name, value in {"": stage, **stage.get_params()}.items():
             settings[f"method__{k}__{name}"] = _describe_value(value)
     return settings
+
+
+def _describe_constraints(problem: Problem) -> str | None:
+    """Their numbers, and unless they are noisy their margins at one lopsided point."""
+    if problem.constraints is None:
+        return None
+    point = problem.space.decode(problem.start.at(np.linspace(0.37, 0.71, problem.dim))[np.newaxis])
+    first, second = (problem.constraints.margins(point) for _ in range(2))
+    # Few digits, so that another platform's rounding is no difference.
+    digits = [f"{m:.5g}" for m in first.flat if np.array_equal(first, second, equal_nan=True)]
+    return _digest(*problem.constraints.description(), np.array(digits, dtype=float))
 
 
 def _describe_value(value: Any) -> Any:

@@ -31,8 +31,10 @@ class _Rows:
             return np.array([self.matrix @ point for point in points])
         if vectorized:
             return self._batch_values(self.fun, points, vectorized is True)
-        returned = [self.fun(point.copy(), *self.args) for point in points]
-        return as_reals(returned, self.name).reshape(len(points), -1)
+        rows = [as_reals(self.fun(point.copy(), *self.args), self.name).ravel() for point in points]
+        if len({row.size for row in rows}) > 1:
+            raise ValueError(f"{self.name} must return the same number of values at every point.")
+        return np.array(rows)
 
     def _batch_values(self, fun: Callable[..., Any], points: Floats, transposed: bool) -> Floats:
         argument = points.copy().T if transposed else points.copy()
@@ -86,7 +88,7 @@ class Constraints:
         """For each point, the sum of what its margins lack; infinite where one is NaN."""
         self.latest = self.margins(points)
         with np.errstate(all="ignore"):
-            lack = self._shortfalls(self.latest) - self.tolerance * self.is_equality
+            lack = self._shortfalls(self.latest) - self._allowances
             total = np.maximum(lack, 0).sum(axis=1)
         return np.where(np.isnan(total), np.inf, total)
 
@@ -108,6 +110,9 @@ class Constraints:
         self._offsets = np.concatenate([low[above], high[below]])
         self._signs = np.repeat([1.0, -1.0], [above.size, below.size])
         self.is_equality = (low == high)[self._columns]
+        # Two inequalities may leave no room between them, so rounding error must not count.
+        rounding = 8 * np.spacing(np.abs(self._offsets))
+        self._allowances = np.where(self.is_equality, self.tolerance, rounding)
         self._sizes = sizes
 
 
@@ -128,7 +133,7 @@ def _read_rows(name: str, item: Any) -> _Rows:
         check_callable(f"{name}['fun']", item.get("fun"))
         high = np.full(1, 0.0 if kind == "eq" else np.inf)
         args = item.get("args", ())
-        args = tuple(args) if isinstance(args, list) else as_args(args)
+        args = tuple(args) if isinstance(args, list | np.ndarray) else as_args(args)
         return _Rows(name, np.zeros(1), high, item["fun"], args)
     if not isinstance(item, LinearConstraint | NonlinearConstraint | Bounds):
         raise TypeError(

@@ -10,7 +10,7 @@ from pyswarmkit._optimize.gradients import Probe
 from pyswarmkit._optimize.launch import Launch
 from pyswarmkit._optimize.problem import FAR, Box, Mask
 from pyswarmkit._optimize.replay import Journal, Steps
-from pyswarmkit._optimize.solvers import solve
+from pyswarmkit._optimize.solvers import LARGEST_FOR_FULL_HESSIAN, solve
 from pyswarmkit._optimize.suspended import Suspended
 from pyswarmkit._optimize.trials import Trials
 
@@ -18,7 +18,7 @@ from pyswarmkit._optimize.trials import Trials
 _CLEARANCE = 1e-12
 # What stands in, in scaled units, for a value that is not finite.
 _HUGE = 1e12
-_CENTRAL_ROUNDS = 3
+_ZOOMS = 3
 # At a degenerate point SLSQP can repeat its line search for ever.
 _MOST_TRIALS = 25
 
@@ -37,32 +37,49 @@ class Descent:
         self.launch, self.x, self.stride = launch, start, stride
         self.probe = Probe(launch.problem, launch.extent.width, journal)
         self.is_open = launch.is_open[self.probe.moving]
-        size = min(self.probe.moving.size, 200)
-        # Among ripples a descent can creep on for long, to no purpose.
-        self.steps_left = 30 + 2 * size if launch.is_rugged else 100 + 12 * size
+        self.is_constrained = launch.problem.constraints is not None
+        self.clearance, self.steps_left, self.has_given_up = _CLEARANCE, 0, False
 
     def steps(self) -> Steps:
+        """A variable that ends far smaller than its width gets a narrower one, and another go."""
+        yield from self._converge()
+        narrowest = 1e-9 * self.probe.width
+        for _ in range(_ZOOMS):
+            size = np.maximum(10 * np.abs(self.x[self.probe.moving]), narrowest)
+            is_small, origin = size < 0.1 * self.probe.width, self.x
+            if self.has_given_up or not is_small.any():
+                return
+            self.is_open = self.is_open | is_small
+            self.probe.start_over(np.where(is_small, size, self.probe.width))
+            yield from self._converge()
+            if self._is_near(self.x, origin, 1e-3):
+                return
+
+    def _converge(self) -> Steps:
         """Forward differences go first. Where they give out, central ones may go further."""
+        size = min(self.probe.moving.size, 200)
+        # Among ripples a descent can creep on for long, to no purpose.
+        self.steps_left = 30 + 2 * size if self.launch.is_rugged else 100 + 12 * size
         yield from self._travel()
         self.stride = 10
-        for _ in range(_CENTRAL_ROUNDS):
-            origin = self.x
+        # One round keeps no clearance, for inequalities that leave no room between them.
+        for clearance in (0, _CLEARANCE, _CLEARANCE):
+            origin, self.clearance = self.x, clearance
             self.probe.use_central_differences()
             yield from self._travel()
             if self._is_near(self.x, origin, max(self.launch.tol, 1e-9)):
-                return
+                break
+        self.clearance = _CLEARANCE
 
     def _travel(self) -> Steps:
         """On open sides a solver may go one width, so that fun meets no absurd point.
 
         If it gets that far, the width grows and it starts again.
         """
-        while self.steps_left > 0:
+        while self.steps_left > 0 and not self.has_given_up:
             origin = self.x
             path = yield from self._solve(origin)
-            if path:
-                is_constrained = self.launch.problem.constraints is not None
-                self.x, _ = path[-1] if is_constrained else min(path, key=lambda step: step[1])
+            self.x = path[-1][0] if path else origin
             if not (is_far := self._is_at_fence(self.x, origin)).any():
                 return
             self.probe.widen(np.minimum(np.where(is_far, 10, 1) * self.probe.width, FAR))
@@ -72,15 +89,17 @@ class Descent:
         probe = self.probe
         first = yield from probe.row(origin, expect_slopes=True)
         if not np.isfinite(first).all() or not (slopes := (yield from probe.slopes(origin))).any():
-            self.steps_left = 0
+            self.has_given_up = True
             return []
         is_equality = self._equalities()
         # Linearized constraints mislead on a very long step.
         units = _units(first, slopes, min(self.stride, 10) if is_equality.size else self.stride)
-        zero = np.r_[first[0], _CLEARANCE * units[1:] * ~is_equality]
+        zero = np.r_[first[0], self.clearance * units[1:] * ~is_equality]
         failed = np.r_[_HUGE, np.full(is_equality.size, -_HUGE)]
 
         path: Path = []
+        # L-BFGS-B asks for slopes at each trial, and SLSQP only where it accepts one.
+        idle_left = most_idle = 12 if probe.moving.size > LARGEST_FOR_FULL_HESSIAN else 2
         trials = Trials(probe, partial(self._unscaled, origin))
         with Suspended(partial(solve, self._scaled_limits(origin), is_equality)) as solver:
             while (question := solver.question()) and trials.count <= _MOST_TRIALS:
@@ -94,24 +113,22 @@ class Descent:
                 trials.accept(z)
                 x = trials.place(z)
                 row = yield from probe.row(x, expect_slopes=True)
-                path.append((x, float(row[0])))
-                self.steps_left -= 1
-                if not np.isfinite(row).all() or self._has_ended(path):
+                # Without constraints, a point that is no better is a trial or a stall.
+                if self.is_constrained or not path or row[0] < path[-1][1]:
+                    path.append((x, float(row[0])))
+                    idle_left, self.steps_left = most_idle, self.steps_left - 1
+                    if not np.isfinite(row).all() or self._has_ended(path):
+                        break
+                elif (idle_left := idle_left - 1) == 0:
                     break
                 solver.answer(_scaled((yield from probe.slopes(x)), 0, units).T)
         return path
 
     def _has_ended(self, path: Path) -> bool:
-        x, value = path[-1]
-        is_constrained = self.launch.problem.constraints is not None
-        if self._is_hopeless(path):
-            self.steps_left = 0
-        if self.steps_left <= 0 or self._is_at_fence(x, path[0][0]).any():
+        x, self.has_given_up = path[-1][0], self._is_hopeless(path)
+        if self.has_given_up or self.steps_left <= 0 or self._is_at_fence(x, path[0][0]).any():
             return True
-        return len(path) > 2 and (
-            (value >= path[-3][1] and not is_constrained)
-            or self._is_near(x, path[-3][0], self.launch.tol)
-        )
+        return len(path) > 2 and self._is_near(x, path[-3][0], self.launch.tol)
 
     def _is_hopeless(self, path: Path) -> bool:
         """Whether it is too slow to catch the rival, or is only heading for the rival's place."""
@@ -150,7 +167,7 @@ class Descent:
 
     def _is_near(self, a: Floats, b: Floats, tol: float) -> bool:
         """Within `tol` of a variable's size, which counts as at least 1e-4 of its range."""
-        width = self.launch.extent.width
+        a, b, width = a[self.probe.moving], b[self.probe.moving], self.probe.width
         return bool((np.abs(a - b) <= tol * np.clip(np.abs(a), 1e-4 * width, width)).all())
 
 

@@ -42,7 +42,9 @@ class Evidence(Stored):
         if self.value_scale == 0:
             values = engine.last_batch()[1]
             halves = np.sort(values[np.isfinite(values)]) / 2
-            self.value_scale = float(halves[halves.size // 2] - halves[0]) if halves.size else 0.0
+            # Among the best values only: an exponential makes the typical one astronomical.
+            above = halves[halves > halves[:1]] - halves[:1]
+            self.value_scale = float(above[above.size // 10]) if above.size else 0.0
         violation, value = Found.of(engine.best).rank
         old_violation, old_value = self.record.tolist()
         has_gained = violation < old_violation * (1 - 1e-6) or (
@@ -54,9 +56,14 @@ class Evidence(Stored):
 
     def hear_witness(self, end: Found, best: Found) -> None:
         """Count whether a search has ended where the best already was."""
-        reach = max(_SAME_PLACE, min(self.tol, 0.01)) * self.problem.region(best.x, 1).width
-        is_same = abs(end.value - best.value) <= self._negligible(best.value)
-        is_same |= bool((np.abs(end.x - best.x) <= reach).all())
+        width, gap = self.problem.region(best.x, 1).width, abs(end.value - best.value)
+        closeness, distance = max(_SAME_PLACE, min(self.tol, 0.01)), np.abs(end.x - best.x)
+        if gap <= self._negligible(best.value):
+            # Far apart on an open side, equal values may be a slope too gentle to have been felt.
+            is_same = bool((distance <= 0.01 * width)[self.problem.is_open].all())
+        else:
+            is_near = bool((distance <= closeness * width).all())
+            is_same = is_near and gap <= closeness**2 * 100 * self.value_scale
         # Searches on a plateau agree only in having seen nothing.
         agrees = is_same and self.value_scale > 0 and end.violation == best.violation == 0
         if agrees or self.n_agreeing + self.n_differing == 0:

@@ -23,13 +23,15 @@ class Probe:
     def __init__(self, problem: Problem, width: Floats, journal: Journal) -> None:
         self.problem, self.journal = problem, journal
         self.moving = np.flatnonzero(~problem.is_integer)
-        self.width = width[self.moving]
         self.low, self.high = problem.limits.low[self.moving], problem.limits.high[self.moving]
-        self.is_central = False
-        self._relative_steps = np.full(self.moving.size, 1e-8)
-        self._known = b""
         self._nearby: Floats | None = None
         self._slopes: Floats | None = None
+        self.start_over(width[self.moving])
+
+    def start_over(self, width: Floats) -> None:
+        """Take forward differences, on the scale of `width`."""
+        self.width, self.is_central, self._known = width, False, b""
+        self._relative_steps = np.full(self.moving.size, 1e-8)
 
     def row(self, x: Floats, expect_slopes: bool) -> Measuring:
         """If slopes are likely to be wanted next, their points share the batch."""

@@ -23,20 +23,21 @@ class Limits:
 def read_limits(
     dim: int, *, maxfev: Any, maxiter: Any, target: Any, tol: Any, is_timed: bool
 ) -> Limits:
-    """The default budget applies only if the user sets no limit of their own."""
+    """The default budget gives way to `maxiter`, and to a time limit that is the only rule."""
+    if tol is None:
+        tol = _USUAL_TOL if target is None else 0
+    tol = check_real("tol", tol, 0, 1e300)
     usual = _USUAL_EVALUATIONS_PER_VARIABLE * max(dim, 1)
     if maxfev is not None:
         planned = maxfev = _check_limit("maxfev", maxfev, 1)
     else:
-        maxfev = usual if maxiter is None and not is_timed else LARGEST_COUNT
         planned = usual if maxiter is None else LARGEST_COUNT
-    if tol is None:
-        tol = _USUAL_TOL if target is None else 0
+        maxfev = LARGEST_COUNT if is_timed and tol == 0 else planned
     return Limits(
         maxfev=maxfev,
         maxiter=LARGEST_COUNT if maxiter is None else _check_limit("maxiter", maxiter, 0),
         target=-math.inf if target is None else check_real("target", target, high=1e308),
-        tol=check_real("tol", tol, 0, 1e300),
+        tol=tol,
         planned_fev=planned,
     )
 

@@ -42,7 +42,8 @@ class Run:
         """Whether there is another step, for which a new search is launched if need be."""
         while self.ending is Ending.RUNNING and not self.engine.can_step():
             best = Found.of(self.engine.best)
-            if best.violation == 0 and (best.value == -np.inf or (np.abs(best.x) > FAR / 10).any()):
+            has_run_away = (np.abs(best.x[self.problem.is_open]) > FAR / 10).any()
+            if best.violation == 0 and (best.value == -np.inf or has_run_away):
                 self.ending = Ending.UNBOUNDED
             elif self.engine.reached_target():
                 self.ending = Ending.TARGET

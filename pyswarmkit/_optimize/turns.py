@@ -81,7 +81,7 @@ class TakingTurns(Plan):
         if (has_gained or not is_finished) and self.refiner and self.stage not in (0, self.refiner):
             self.is_polishing = has_gained
             return self._turn(engine, self.refiner, end)
-        if self.evidence.shows_one_minimum:
+        if self.evidence.shows_one_minimum and not self.has_more_to_refine:
             return Ending.AGREED
         # A run that has gained late may again, so it waits at least as long once more.
         if self.clocks.all() and self.evidence.has_stalled(engine.nfev, self.evidence.last_gain):
@@ -96,10 +96,10 @@ class TakingTurns(Plan):
         if self.stage == 0 and engine.nfev < self.limits.maxfev:
             self.is_rugged = looks_rugged(engine.last_batch()[1])
         elif self.stage == self.refiner:
-            # On a rugged function a descent is kept short, and may have been cut off.
-            self.has_more_to_refine = has_gained and self.is_rugged
+            # A descent has a limit on its steps, so one that gained may not be at its end.
+            self.has_more_to_refine = has_gained
             # A first descent that gains nothing has met a plateau.
-            self.is_rugged |= is_first and not has_gained
+            self.is_rugged |= is_first and not (has_gained or self.is_polishing)
         if not self.is_polishing:
             # Anything beats the first sample, so the first search earns nothing by it.
             is_earned = has_gained and not is_first

@@ -34,13 +34,13 @@ class Task:
         return values if x.ndim == 2 else values[0]
 
 
-def check_workers(workers: Any) -> None:
+def check_workers(name: str, workers: Any) -> None:
     if workers is None or callable(workers):
         return
     if isinstance(workers, bool) or not isinstance(workers, Integral):
-        raise TypeError(f"workers must be an integer or a map-like callable, not {workers!r:.80}.")
+        raise TypeError(f"{name} must be an integer or a map-like callable, not {workers!r:.80}.")
     if not 0 < abs(int(workers)) <= _MOST_WORKERS:
-        raise ValueError(f"workers must be 1 to {_MOST_WORKERS}, or -1 for all, not {workers}.")
+        raise ValueError(f"{name} must be 1 to {_MOST_WORKERS}, or -1 for all, not {workers}.")
 
 
 @contextmanager

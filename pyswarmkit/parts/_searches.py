@@ -174,7 +174,7 @@ class LocalSearch(Method):
         assert launch.best is not None
         generator, dim, best = launch.generator, launch.problem.dim, launch.best.x
         if launch.lead is not None:
-            return launch.lead, 0.01
+            return launch.lead, 0.01 if launch.is_rugged else 10
         if launch.attempt == 0:
             return launch.guesses[0] if len(launch.guesses) else best, 1e4
         if launch.problem.space.n_integers and generator.random() < 0.5:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.optimize import rosen
+from scipy.optimize import rosen, rosen_der
 from scipy.stats import ortho_group
 
 from pyswarmkit import benchmarks, minimize, parts
@@ -151,3 +151,33 @@ def test_polish_false_takes_the_local_stage_out():
         ripples, method=parts.Portfolio([parts.LocalSearch(), *stages]), polish=False, **call
     )
     assert_same_run(without, minimize(ripples, method=parts.Portfolio(stages), **call))
+
+
+def test_gradient_solves_a_long_valley_in_many_variables():
+    assert minimize(rosen, np.zeros(100), jac=rosen_der, target=1e-8, maxfev=3000, rng=0).success
+
+
+@pytest.mark.parametrize(
+    ("best", "where"), [([1e-12, 1], {"bounds": [(0, 1), (0, 10)]}), ([1, 1e10], {"x0": [1, 1]})]
+)
+def test_scale_that_neither_bounds_nor_guess_reveal(best, where):
+    assert minimize(lambda x: squares(x / best - 1), rng=0, **where).fun < 1e-8
+
+
+def test_exponential_model_with_astronomical_values():
+    t = np.linspace(50, 125, 16)
+
+    def model(x):
+        return x[0] * np.exp(x[1] / (t + x[2]))
+
+    y = model([0.0056, 6181, 345])
+    with np.errstate(over="ignore"):
+        result = minimize(
+            lambda x: squares(model(x) - y), bounds=[(0, 10), (0, 1e4), (0, 1e3)], rng=0
+        )
+    assert_allclose(result.x, [0.0056, 6181, 345], 1e-2)
+
+
+def test_masked_values_rank_last():
+    result = minimize(lambda x: np.ma.masked if x[0] < 0 else squares(x - 1) + 1, [2.0, 2.0], rng=0)
+    assert result.fun == pytest.approx(1)

@@ -57,7 +57,7 @@ def test_each_form_of_inequality(method, vectorized, constraints):
     call = {"constraints": constraints, "vectorized": vectorized, "method": method, "rng": 0}
     result = minimize(lambda x: np.sum(x**2, axis=0), bounds=BOX, **call)
     assert_allclose(result.x, [1, 2], atol=1e-5)
-    assert (result.x >= [1, 2]).all()
+    assert result.maxcv < 1e-14
 
 
 def test_nan_constraint_counts_as_violated():
@@ -130,3 +130,18 @@ def test_bad_constraint_is_named_before_fun_is_called(constraints, message):
 def test_keep_feasible_is_not_ignored_in_silence():
     with pytest.warns(OptimizeWarning, match="keep_feasible"):
         minimize(squares, bounds=BOX, constraints=Bounds(1, 2, keep_feasible=True), maxiter=0)
+
+
+def test_inequalities_that_leave_no_room():
+    pair = [LinearConstraint([1, 1, 1], lb=1), LinearConstraint([1, 1, 1], ub=1)]
+    assert_allclose(minimize(squares, bounds=[(0, 1)] * 3, constraints=pair, rng=0).x, 1 / 3, 1e-5)
+
+
+def test_balanced_transport_problem():
+    cost = np.array([4.0, 6, 9, 5, 3, 8])
+    supply = LinearConstraint(np.kron(np.eye(2), np.ones(3)), ub=[30, 40])
+    demand = LinearConstraint(np.kron(np.ones(2), np.eye(3)), lb=[20, 25, 25])
+    result = minimize(
+        cost.dot, bounds=[(0, 40)] * 6, constraints=[supply, demand], maxfev=3000, rng=0
+    )
+    assert result.fun == pytest.approx(milp(cost, constraints=[supply, demand]).fun)

@@ -43,7 +43,6 @@ def failing_after(n_calls, fun=ripples, error=KeyboardInterrupt):
         {"method": "mpso1", "interval": 2, "polish": True, **MIXED},
         {"method": "canonical", "restarts": 3, "tol": 0.1, "component_fun": np.abs},
     ],
-    ids=str,
 )
 def test_ask_and_tell_with_pickling_equals_minimize(options):
     swarm, n_steps = Swarm(**CALL, **options), 0
@@ -80,9 +79,7 @@ def test_swarm_keeps_its_own_arguments():
     assert_same_run(finish(pickle.loads(pickle.dumps(swarm)), ripples), finish(swarm, ripples))
 
 
-@pytest.mark.parametrize(
-    "options", [{}, MIXED, {"method": "mpso2"}, {"method": "hpso_tvac"}], ids=str
-)
+@pytest.mark.parametrize("options", [{}, MIXED, {"method": "mpso2"}, {"method": "hpso_tvac"}])
 @pytest.mark.parametrize("error", [KeyboardInterrupt, OSError])
 def test_checkpoint_resumes_to_the_same_result(options, error, tmp_path):
     call = {**CALL, **options, "checkpoint": tmp_path / "run"}
@@ -208,3 +205,11 @@ def test_unwritable_checkpoint_is_refused_before_any_work(tmp_path):
     for path in (tmp_path, tmp_path / "missing" / "run"):
         with pytest.raises(ValueError, match="checkpoint"):
             minimize(failing_after(0, error=AssertionError), checkpoint=path, **CALL)
+
+
+def test_checkpoint_with_another_constraint_function_is_refused(tmp_path):
+    def above(low):
+        return {"type": "ineq", "fun": lambda x: x[0] - low}
+
+    minimize(ripples, checkpoint=tmp_path / "run", constraints=above(2), maxtime=0, **CALL)
+    assert_refused(tmp_path / "run", "differs in constraints", constraints=above(3))

@@ -75,7 +75,7 @@ def test_callback_of_x_cannot_disturb_the_run():
 
 
 def test_gradient_saves_evaluations():
-    call = {"x0": np.full(12, -1.0), "target": 1e-12, "rng": 0}
+    call = {"x0": np.linspace(-1.2, 0.4, 12), "target": 1e-12, "rng": 0}
     by_differences = minimize(rosen, **call)
     jac = Recorded(rosen_der)
     separate = minimize(rosen, jac=jac, **call)
