@@ -17,7 +17,7 @@ class Stored:
     _STORED: tuple[str, ...] = ()
 
     def state(self, prefix: str) -> dict[str, NDArray[Any]]:
-        state = {}
+        state: dict[str, NDArray[Any]] = {}
         for name in self._STORED:
             value = getattr(self, name)
             if isinstance(value, Stored):
