@@ -12,7 +12,7 @@ demo: build $(VENV)/.demo-group
 	$(BIN)/python examples/demo.py
 
 test: build $(VENV)/.test-group
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n 2
 
 build: $(VENV)/.built
 
@@ -40,7 +40,7 @@ sanitize: $(VENV)/.build-group $(VENV)/.test-group
 	cp -r tests examples benchmarks conftest.py pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(abspath $(BIN))/python -m pytest -q -n auto -m "not slow"
+		$(abspath $(BIN))/python -m pytest -q -n 2 -m "not slow"
 
 install-check:
 	PYTHON=$(PYTHON) .ci/install-check

@@ -9,13 +9,13 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from pyswarmkit._callbacks import read_callback
 from pyswarmkit._checks import Seed, check_flag, check_real, warn
 from pyswarmkit._objectives import as_args, check_vectorized
 from pyswarmkit._optimize.assembly import make_run
 from pyswarmkit._optimize.checkpoint import Checkpoint
 from pyswarmkit._optimize.drive import drive
 from pyswarmkit._optimize.jacobian import read_jac
-from pyswarmkit._optimize.watchers import read_callback
 from pyswarmkit._optimize.workers import Task, check_workers, distributed
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, OptimizeResult
 
+from pyswarmkit._callbacks import AsksToStop, read_callback
 from pyswarmkit._checks import (
     LARGEST_COUNT,
     Floats,
     Seed,
     as_floats,
     as_generator,
-    check_callable,
     check_count,
     check_memory,
     check_real,
@@ -37,7 +37,7 @@ def minimize_md(
     maxiter: int = 5000,
     maxfev: int | None = None,
     target: float | None = None,
-    callback: Callable[[OptimizeResult], Any] | None = None,
+    callback: Callable[..., Any] | None = None,
     rng: Seed = None,
 ) -> OptimizeResult:
     """Minimize ``fun(x)`` over both `x` and ``len(x)``, by multi-dimensional PSO.
@@ -68,8 +68,7 @@ def minimize_md(
     target : float, optional
         Stop after the first iteration that finds a value at or below this.
     callback : callable, optional
-        Called after each iteration with an `~scipy.optimize.OptimizeResult` that holds
-        ``x``, ``fun``, ``nit`` and ``nfev``. Raise `StopIteration` to end the run.
+        As for `minimize`. Its ``intermediate_result`` has ``x``, ``fun``, ``nit`` and ``nfev``.
     rng : int or numpy.random.Generator, optional
         The seed.
 
@@ -102,8 +101,7 @@ def minimize_md(
     maxiter = check_count("maxiter", maxiter, 1)
     maxfev = LARGEST_COUNT if maxfev is None else check_count("maxfev", maxfev, 1)
     target = None if target is None else check_real("target", target)
-    if callback is not None:
-        check_callable("callback", callback)
+    asks_to_stop = read_callback(callback)
     _check_size(min_dim, max_dim, n_particles, maxiter)
     lower, upper = _check_bounds(bounds, max_dim)
     args = as_args(args)
@@ -117,7 +115,7 @@ def minimize_md(
         maxfev,
         as_generator("rng", rng),
     )
-    success, message = _run(swarm, maxiter, maxfev, target, callback)
+    success, message = _run(swarm, maxiter, maxfev, target, asks_to_stop)
     return OptimizeResult(_so_far(swarm), success=success, message=message, scores=swarm.scores())
 
 
@@ -126,7 +124,7 @@ def _run(
     maxiter: int,
     maxfev: int,
     target: float | None,
-    callback: Callable[[OptimizeResult], Any] | None,
+    asks_to_stop: AsksToStop | None,
 ) -> tuple[bool, str]:
     """Step the swarm to its end. Returns whether it succeeded, and why it stopped."""
     while swarm.nit < maxiter and swarm.nfev < maxfev:
@@ -134,11 +132,8 @@ def _run(
         swarm.step(_FIRST_INERTIA + (_LAST_INERTIA - _FIRST_INERTIA) * progress)
         best = _so_far(swarm)
         value = best.fun
-        if callback is not None:
-            try:
-                callback(best)
-            except StopIteration:
-                return False, "The callback raised StopIteration."
+        if asks_to_stop and asks_to_stop(best):
+            return False, "`callback` asked to stop."
         if target is not None and value <= target:
             return True, "The target was reached."
     if value == math.inf:

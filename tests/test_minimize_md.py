@@ -160,9 +160,9 @@ def test_a_missed_target_is_a_failure():
 def test_the_callback_sees_each_iteration_and_can_stop():
     seen = []
 
-    def callback(best):
-        seen.append(best)
-        if best.nit == 3:
+    def callback(intermediate_result):
+        seen.append(intermediate_result)
+        if intermediate_result.nit == 3:
             raise StopIteration
 
     result = small_run(callback=callback)

@@ -1,16 +1,16 @@
 """Step a run to its end, pausing for the clock, the callback, the bar and the checkpoint."""
 
 import time
-from collections.abc import Callable
 from contextlib import closing, nullcontext
 
 from scipy.optimize import OptimizeResult
 
+from pyswarmkit._callbacks import AsksToStop
 from pyswarmkit._ext.objective import Objective
+from pyswarmkit._optimize.bar import progress_bar
 from pyswarmkit._optimize.checkpoint import Checkpoint
 from pyswarmkit._optimize.endings import Ending
 from pyswarmkit._optimize.run import Run
-from pyswarmkit._optimize.watchers import progress_bar
 
 # The engine returns this often, which is also when Ctrl-C reaches a compiled objective.
 _SLICE_SECONDS = 0.05
@@ -20,7 +20,7 @@ def drive(
     run: Run,
     objective: Objective,
     maxtime: float,
-    asks_to_stop: Callable[[Run], bool] | None,
+    asks_to_stop: AsksToStop | None,
     checkpoint: Checkpoint | None,
     disp: bool,
 ) -> OptimizeResult:
@@ -36,7 +36,7 @@ def drive(
                 refresh_bar()
                 if asks_to_stop and engine.nit > nit:
                     engine.in_user_code = True
-                    ending = Ending.CALLBACK if asks_to_stop(run) else None
+                    ending = Ending.CALLBACK if asks_to_stop(run.progress()) else None
                     engine.in_user_code = False
                 if ending is None and time.monotonic() >= deadline and run.goes_on():
                     ending = Ending.MAXTIME
