@@ -62,14 +62,33 @@ class Descent:
         self.steps_left = 30 + 2 * size if self.launch.is_rugged else 100 + 12 * size
         yield from self._travel()
         self.stride = 10
-        # One round keeps no clearance, for inequalities that leave no room between them.
-        for clearance in (0, _CLEARANCE, _CLEARANCE):
+        # One round relaxes the inequalities a little, as they may leave no room between them.
+        for clearance in (-100 * _CLEARANCE, _CLEARANCE, _CLEARANCE):
             origin, self.clearance = self.x, clearance
             self.probe.use_central_differences()
             yield from self._travel()
             if self._is_near(self.x, origin, max(self.launch.tol, 1e-9)):
                 break
         self.clearance = _CLEARANCE
+        if self.is_constrained and not self.has_given_up:
+            yield from self._land()
+
+    def _land(self) -> Steps:
+        """Step onto the constraints that `x` only just misses or meets, however redundant."""
+        probe, x = self.probe, self.x
+        slopes = (yield from probe.slopes(x))[:, 1:]
+        margins = (yield from probe.row(x, expect_slopes=False))[1:]
+        units = _units(margins, slopes, 1)
+        is_active = np.abs(_scaled(margins, 0, units)) < 1e4 * _CLEARANCE
+        walls = self._scaled_limits(x)
+        is_free = np.minimum(-walls.low, walls.high) > 1e4 * _CLEARANCE
+        normals = _scaled(slopes, 0, units).T[is_active] * is_free
+        for _ in range(2):
+            misses = _scaled(margins, 0, units)[is_active]
+            if not (np.isfinite(misses).all() and (misses < 0).any()):
+                return
+            x = self._unscaled(x, -np.linalg.lstsq(normals, misses, rcond=1e-6)[0])
+            margins = (yield from probe.row(x, expect_slopes=False))[1:]
 
     def _travel(self) -> Steps:
         """On open sides a solver may go one width, so that fun meets no absurd point.
@@ -175,7 +194,7 @@ def _units(row: Floats, slopes: Floats, stride: float) -> Floats:
     """What to divide the objective and each margin by."""
     with np.errstate(all="ignore"):
         units = np.hypot.reduce(slopes, axis=0, initial=0)
-        units[0] /= stride
+        units[:1] /= stride
     return np.clip(np.where(units > 0, units, np.abs(row)), 1 / FAR, FAR)
 
 

@@ -30,6 +30,7 @@ class TakingTurns(Plan):
         "attempts",
         "clocks",
         "boosts",
+        "turn_start",
         "last_charge",
         "is_rugged",
         "is_polishing",
@@ -48,7 +49,7 @@ class TakingTurns(Plan):
         local = [k for k, stage in enumerate(self.stages) if isinstance(stage, LocalSearch)]
         self.refiner = local[0] if local else None
 
-        self.stage = self.last_charge = 0
+        self.stage = self.turn_start = self.last_charge = 0
         self.is_polishing = self.has_more_to_refine = False
         self.attempts = np.zeros(len(self.stages), dtype=np.int64)
         self.clocks = np.r_[np.inf, np.zeros(len(suited))]
@@ -71,7 +72,9 @@ class TakingTurns(Plan):
             return Ending.STALLED if self.evidence.has_stalled(engine.nfev) else Ending.MAXFEV
         if engine.nit >= self.limits.maxiter:
             return Ending.MAXITER
-        if has_gained and not is_finished:
+        # A search that keeps gaining goes on, but a slow one must not starve the refiner.
+        is_overdue = self.refiner is not None and engine.nfev > 3 * self.turn_start
+        if has_gained and not is_finished and not is_overdue:
             self._allow_iterations(engine)
             return None
         end = Found.of(engine.search.best)
@@ -118,7 +121,7 @@ class TakingTurns(Plan):
         return int(np.lexsort((self.shares, self.clocks))[0])
 
     def _turn(self, engine: Engine, stage: int, lead: Found | None) -> Turn:
-        self.stage = stage
+        self.stage, self.turn_start = stage, engine.nfev
         self.attempts[stage] += lead is None
         self._allow_iterations(engine)
         if lead is None:
