@@ -18,6 +18,7 @@ import numpy as np
 from benchmarks._peers import PEERS, DoneError, Fun, Optimizer
 from pyswarmkit import minimize
 from pyswarmkit._optimize.methods import METHODS
+from pyswarmkit.benchmarks import rastrigin, rosenbrock, sphere
 
 TARGETS = np.logspace(2, -8, 51)
 EVALUATIONS_PER_VARIABLE = 2000
@@ -90,13 +91,31 @@ def scores(optimizer: Optimizer, suite: str, dim: int, instances: list[int]) -> 
     return np.array(rows)
 
 
+def default_costs() -> None:
+    """What a call with no options spends, and how near it ends."""
+    for function, dim in [(sphere, 5), (rosenbrock, 10), (rastrigin, 10)]:
+        results = []
+        for seed in range(20):
+            moved = function.shifted(np.random.default_rng(seed).uniform(-3, 3, dim))
+            results.append(minimize(moved, bounds=[(-5, 5)] * dim, rng=seed))
+        costs, n_solved = [r.nfev for r in results], sum(r.fun < 1e-8 for r in results)
+        spent = f"median {np.median(costs):,.0f}, most {max(costs):,}"
+        print(f"{dim}-D {function.name}: {n_solved} of 20 below 1e-8; evaluations: {spent}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dims", default="5,20")
     parser.add_argument("--instances", default="1,2")
     parser.add_argument("--suite", choices=("bbob", "cec2014"), default="bbob")
     parser.add_argument("--methods", default=",".join(["auto", *PEERS]))
+    parser.add_argument(
+        "--defaults", action="store_true", help="instead, cost a call with no options"
+    )
     options = parser.parse_args()
+    if options.defaults:
+        default_costs()
+        return
     instances = [int(number) for number in options.instances.split(",")]
     for dim in map(int, options.dims.split(",")):
         for name in options.methods.split(","):
