@@ -1,4 +1,4 @@
-"""Fit a damped oscillation on which scipy's curve_fit sticks at the wrong frequency."""
+"""Fit an oscillation on which scipy's curve_fit sticks at the wrong frequency."""
 
 import sys
 from pathlib import Path
@@ -14,12 +14,12 @@ output.mkdir(parents=True, exist_ok=True)
 
 
 def oscillation(x: np.ndarray, X: np.ndarray) -> np.ndarray:
-    amplitude, decay, frequency, phase = x
-    return amplitude * np.exp(-decay * X[:, 0]) * np.sin(frequency * X[:, 0] + phase)
+    amplitude, drift, frequency, phase = x
+    return amplitude * np.sin(frequency * X[:, 0] + phase) + drift * X[:, 0]
 
 
-truth = np.array([2.0, 0.1, 7.5, 1.0])
-bounds = np.array([(0, 5), (0, 1), (0, 30), (-np.pi, np.pi)])
+truth = np.array([2.0, 0.3, 7.5, 1.0])
+bounds = np.array([(0, 5), (-2, 2), (0, 30), (-np.pi, np.pi)])
 X = np.linspace(0, 10, 300).reshape(-1, 1)
 y = oscillation(truth, X) + np.random.default_rng(0).normal(scale=0.2, size=len(X))
 

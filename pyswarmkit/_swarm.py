@@ -10,6 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from pyswarmkit._checks import Floats, Seed, as_floats
 from pyswarmkit._optimize.assembly import make_run
+from pyswarmkit._optimize.endings import Ending
 from pyswarmkit._versioned import FORMAT_VERSION, check_format
 
 
@@ -76,8 +77,7 @@ class Swarm:
         """The best so far, as `minimize` returns it. Until `done`, its ``status`` is 7."""
         if self._run.engine.nfev == 0:
             raise RuntimeError("There is no result before the first tell().")
-        self.done  # noqa: B018  (settles why the run has ended, if it has)
-        return self._run.result()
+        return self._run.result(None if self.done else Ending.RUNNING)
 
     def ask(self) -> Floats:
         """The next points to evaluate. Until `tell`, it returns the same points again.

@@ -146,7 +146,7 @@ class LocalSearch(Method):
     It uses ``jac`` if there is one, and otherwise finite differences in batches. In a
     `Portfolio` it refines what the other stages find, and between times starts afresh:
     mostly from a random point, otherwise from the best with a few variables redrawn or a small
-    random hop. If there are integers, half its starts move one or two of the best's by 1.
+    random hop. If there are integers, two starts in three move one or two of the best's by 1.
     """
 
     def _suits(self, problem: Problem) -> bool:
@@ -177,10 +177,8 @@ class LocalSearch(Method):
             return launch.lead, 0.01 if launch.is_rugged else 10
         if launch.attempt == 0:
             return launch.guesses[0] if len(launch.guesses) else best, 1e4
-        if launch.problem.space.n_integers and generator.random() < 0.5:
-            stepped = generator.choice(np.flatnonzero(launch.problem.is_integer), 2)
-            step = np.bincount(stepped, [generator.choice([-1, 1]), generator.integers(-1, 2)], dim)
-            return launch.problem.limits.clip(launch.problem.rounded(best) + step), 0.1
+        if launch.problem.space.n_integers and launch.attempt % 3:
+            return _integer_neighbor(launch, best), 0.1
         anywhere, kind = launch.random_points(1)[0], generator.random()
         if kind < 0.7:
             return anywhere, 3
@@ -190,6 +188,18 @@ class LocalSearch(Method):
         distance = 0.02 * 10 ** generator.random()
         hop = distance * launch.region.width * generator.normal(size=dim)
         return launch.problem.limits.clip(best + hop), distance
+
+
+def _integer_neighbor(launch: Launch, best: Floats) -> Floats:
+    """Each integer in turn goes down or up by 1. Every other round, a random one goes too."""
+    integers, x = np.flatnonzero(launch.problem.is_integer), launch.problem.rounded(best)
+    n_earlier = launch.attempt - launch.attempt // 3 - 1
+    lap, move = divmod(n_earlier, 2 * integers.size)
+    step = 1 if move % 2 else -1
+    x[integers[move // 2]] += step
+    if lap % 2:
+        x[launch.generator.choice(integers)] += launch.generator.choice([-1, 1])
+    return launch.problem.limits.clip(x)
 
 
 def _descend(launch: Launch, start: Floats, stride: float, journal: Journal) -> Steps:
