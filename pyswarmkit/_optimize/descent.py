@@ -120,7 +120,8 @@ class Descent:
         # L-BFGS-B asks for slopes at each trial, and SLSQP only where it accepts one.
         idle_left = most_idle = 12 if probe.moving.size > LARGEST_FOR_FULL_HESSIAN else 2
         trials = Trials(probe, partial(self._unscaled, origin))
-        with Suspended(partial(solve, self._scaled_limits(origin), is_equality)) as solver:
+        box, first_slopes = self._scaled_limits(origin), _scaled(slopes, 0, units).T
+        with Suspended(partial(solve, box, is_equality, first_slopes)) as solver:
             while (question := solver.question()) and trials.count <= _MOST_TRIALS:
                 z, wants_slopes = question
                 if not np.isfinite(z).all():

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.linalg import qr
 from scipy.optimize import Bounds, minimize
 
 from pyswarmkit._checks import Floats
@@ -22,8 +23,9 @@ LARGEST_CONSTRAINED = 300
 _MOST_STEPS = 3000
 
 
-def solve(box: Box, is_equality: Mask, ask: Ask) -> None:
+def solve(box: Box, is_equality: Mask, first_slopes: Floats, ask: Ask) -> None:
     row, slopes = _cached(ask, False), _cached(ask, True)
+    start, equalities = np.zeros_like(box.low), np.flatnonzero(is_equality) + 1
     if is_equality.size == 0 and box.low.size > LARGEST_FOR_FULL_HESSIAN:
         settings: dict[str, Any] = {
             "method": "L-BFGS-B",
@@ -34,11 +36,10 @@ def solve(box: Box, is_equality: Mask, ask: Ask) -> None:
         settings = {
             "method": "SLSQP",
             "constraints": _walls(box)
-            + _margins("eq", np.flatnonzero(is_equality) + 1, row, slopes)
+            + _margins("eq", _independent(equalities, first_slopes), row, slopes)
             + _margins("ineq", np.flatnonzero(~is_equality) + 1, row, slopes),
             "options": {"ftol": 1e-30, "maxiter": _MOST_STEPS},
         }
-    start = np.zeros_like(box.low)
     minimize(lambda z: row(z)[0], start, jac=lambda z: slopes(z)[0].copy(), **settings)
 
 
@@ -53,6 +54,14 @@ def _cached(ask: Ask, wants_slopes: bool) -> Callable[[Floats], Floats]:
         return last[key]
 
     return answer
+
+
+def _independent(rows: np.ndarray, slopes: Floats) -> np.ndarray:
+    """SLSQP fails on redundant equalities, and in scipy 1.13 too many corrupt its memory."""
+    if rows.size == 0:
+        return rows
+    triangle, order = qr(slopes[rows].T, mode="r", pivoting=True)
+    return np.sort(rows[order[: np.count_nonzero(np.abs(np.diag(triangle)) > 1e-6)]])
 
 
 def _walls(box: Box) -> list[dict[str, Any]]:

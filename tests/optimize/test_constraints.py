@@ -145,3 +145,9 @@ def test_balanced_transport_problem():
         cost.dot, bounds=[(0, 40)] * 6, constraints=[supply, demand], maxfev=3000, rng=0
     )
     assert result.fun == pytest.approx(milp(cost, constraints=[supply, demand]).fun)
+
+
+def test_more_equalities_than_variables():
+    redundant = LinearConstraint(np.outer(np.arange(1, 30), [1, 1]), *[np.arange(1, 30)] * 2)
+    result = minimize(squares, bounds=BOX, constraints=redundant, maxfev=300, rng=0)
+    assert_allclose(result.x, 0.5, atol=1e-6)
