@@ -87,7 +87,8 @@ class Descent:
             misses = _scaled(margins, 0, units)[is_active]
             if not (np.isfinite(misses).all() and (misses < 0).any()):
                 return
-            x = self._unscaled(x, -np.linalg.lstsq(normals, misses, rcond=1e-6)[0])
+            step = np.linalg.lstsq(normals, -misses, rcond=1e-6)[0]
+            x = self._unscaled(x, step.astype(np.float64))
             margins = (yield from probe.row(x, expect_slopes=False))[1:]
 
     def _travel(self) -> Steps:
