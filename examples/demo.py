@@ -28,7 +28,7 @@ results = {
     method: minimize(function, bounds=bounds, method=method, maxfev=30_000, target=1e-9, rng=0)
     for method in ("auto", "standard")
 }
-evolved = differential_evolution(function, bounds, maxiter=99, rng=0)
+evolved = differential_evolution(function, bounds, maxiter=99, seed=0)
 print("20-D Rastrigin, whose minimum is 0:")
 for name, result in {**results, "scipy's differential evolution": evolved}.items():
     print(f"  {name}: {result.fun:.3g} after {result.nfev:,} evaluations")
