@@ -86,6 +86,31 @@ def as_floats(name: str, value: Any) -> Floats:
         raise ValueError(f"{name} must be an array of real numbers: {error}.") from None
 
 
+def check_weights(
+    sample_weight: Any, n_rows: int, largest: float = sys.float_info.max
+) -> Floats | None:
+    """One weight for each row. Doubles are not copied, as there may be millions."""
+    if sample_weight is None:
+        return None
+    is_ready = getattr(sample_weight, "dtype", None) == np.float64
+    if is_ready and not isinstance(sample_weight, np.ma.MaskedArray):
+        weights = np.asarray(sample_weight)
+    else:
+        weights = as_floats("sample_weight", sample_weight)
+    if weights.ndim == 0:
+        weights = np.full(n_rows, weights)
+    if weights.shape != (n_rows,):
+        raise ValueError(
+            f"sample_weight must have one weight for each row, shape ({n_rows},), "
+            f"not {weights.shape}."
+        )
+    if not 0 <= weights.min() <= weights.max() <= largest:
+        raise ValueError(f"sample_weight must be finite and not negative, and at most {largest:g}.")
+    if weights.max() == 0:
+        raise ValueError("sample_weight is zero for all rows; at least one must be positive.")
+    return weights
+
+
 def as_generator(name: str, seed: Any) -> np.random.Generator:
     """A generator from any kind of seed that NumPy or scikit-learn takes."""
     if isinstance(seed, np.random.RandomState):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import huber
 
-from pyswarmkit._checks import Floats, as_floats, check_choice, check_real
+from pyswarmkit._checks import Floats, check_choice, check_real
 from pyswarmkit._ext.objective import as_reals
 
 Loss = Callable[..., Any]
@@ -36,31 +36,23 @@ def read_loss(loss: Any, huber_delta: Any) -> Loss:
     return loss if callable(loss) else named[check_choice("loss", loss, named)]
 
 
-def read_weights(sample_weight: Any, n_samples: int) -> Floats | None:
-    if sample_weight is None:
-        return None
-    weights = as_floats("sample_weight", sample_weight)
-    if weights.shape not in ((), (n_samples,)):
-        raise ValueError(f"sample_weight must have shape ({n_samples},), not {weights.shape}.")
-    if not (np.isfinite(weights).all() and (weights >= 0).all()):
-        raise ValueError("sample_weight must be finite and not negative.")
-    if not weights.any():
-        raise ValueError("sample_weight must not be all zero.")
-    return np.full(n_samples, weights)
-
-
 class ModelLoss:
     """The weighted mean of the samples' losses. Samples of weight 0 are left out."""
 
     def __init__(
         self, model: Callable[..., Any], loss: Loss, X: Floats, y: Floats, weights: Floats | None
     ) -> None:
-        if weights is not None and not weights.all():
-            X, y, weights = X[weights > 0], y[weights > 0], weights[weights > 0]
+        if weights is not None:
+            is_used = weights > 0
+            weights = weights[is_used]
+            if not is_used.all():
+                X, y = X[is_used], y[is_used]
         # The model is called many times on the same data, so it must not be able to change them.
         self.X, self.y = X.view(), y.view()
         self.X.flags.writeable = self.y.flags.writeable = False
         self.model, self.loss, self.weights = model, loss, weights
+        # Set once the loss has shown that it returns one number, and so must weigh by itself.
+        self._passes_weights = False
 
     def __call__(self, x: Floats) -> float:
         # A search tries parameters that overflow. Those rank last and need no warning.
@@ -68,6 +60,8 @@ class ModelLoss:
             predicted = self._predict(x)
             if not np.isfinite(predicted).all():
                 return np.inf
+            if self._passes_weights:
+                return float(self.loss(self.y, predicted, sample_weight=self.weights))
             losses = as_reals(self.loss(self.y, predicted), "loss")
             if losses.ndim == 0:
                 return float(losses if self.weights is None else self._weighted_total(predicted))
@@ -93,4 +87,5 @@ class ModelLoss:
             raise ValueError(
                 "With sample_weight, loss must return each sample's loss or take sample_weight."
             )
+        self._passes_weights = True
         return self.loss(self.y, predicted, sample_weight=self.weights)

@@ -20,10 +20,11 @@ from pyswarmkit._checks import (
     check_callable,
     check_count,
     check_flag,
+    check_weights,
     warn,
 )
 from pyswarmkit._ext.objective import as_reals
-from pyswarmkit._losses import ModelLoss, read_loss, read_weights
+from pyswarmkit._losses import ModelLoss, read_loss
 from pyswarmkit._minimize import minimize
 from pyswarmkit._optimize.endings import Ending
 from pyswarmkit._optimize.workers import check_workers
@@ -214,7 +215,7 @@ class PSOMinimizer(Versioned, BaseEstimator):
         X, y = validate_data(self, X, y, dtype=np.float64, multi_output=True, y_numeric=True)
         if y.shape[1:] == (1,):
             y = column_or_1d(y, warn=True)
-        return ModelLoss(model, loss, X, as_floats("y", y), read_weights(sample_weight, len(X)))
+        return ModelLoss(model, loss, X, as_floats("y", y), check_weights(sample_weight, len(X)))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,6 +1,5 @@
 """The scikit-learn estimator."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -16,7 +15,15 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from pyswarmkit._checks import Floats, Seed, as_floats, as_generator, check_count, check_flag
+from pyswarmkit._checks import (
+    Floats,
+    Seed,
+    as_generator,
+    check_count,
+    check_flag,
+    check_weights,
+    warn,
+)
 from pyswarmkit._clustering._auto import auto
 from pyswarmkit._clustering._blas import one_blas_thread
 from pyswarmkit._clustering._criteria import as_criterion
@@ -28,6 +35,7 @@ from pyswarmkit._versioned import Versioned
 
 # These are read in place, a block at a time. Any other type is converted to the first.
 _DTYPES = [np.dtype(np.float64)] + [np.dtype(code) for code in np.typecodes["AllInteger"] + "ef?"]
+_LARGEST_WEIGHT = 1e250
 
 
 class MDPSOClustering(
@@ -147,7 +155,9 @@ class MDPSOClustering(
                 f"X has too few rows: n_samples={data.shape[0]} is below "
                 f"min_clusters={search.min_clusters}."
             )
-        rows = Rows(data, _check_weights(sample_weight, data.shape[0]), safe_scale(data))
+        rows = Rows(
+            data, check_weights(sample_weight, data.shape[0], _LARGEST_WEIGHT), safe_scale(data)
+        )
         with one_blas_thread():
             outcome = search.run(rows, rng)
             finished = finish(rows, outcome.centers, _float_type(data))
@@ -155,11 +165,10 @@ class MDPSOClustering(
         self.n_clusters_ = len(self.cluster_centers_)
         self.scores_, self.n_iter_ = outcome.scores, outcome.n_iter
         if outcome.limit_reached is not None:
-            warnings.warn(
+            warn(
                 f"Found {self.n_clusters_} clusters with an upper limit of "
                 f"{outcome.limit_reached}. There may be more: raise max_clusters.",
                 ConvergenceWarning,
-                stacklevel=2,
             )
         return self
 
@@ -229,29 +238,9 @@ class MDPSOClustering(
         check_is_fitted(self, "cluster_centers_")
         data = self._check_data(X, reset=False)
         scale = safe_scale(data, self.cluster_centers_)
-        rows = Rows(data, _check_weights(sample_weight, data.shape[0]), scale)
+        rows = Rows(data, check_weights(sample_weight, data.shape[0], _LARGEST_WEIGHT), scale)
         return rows, self.cluster_centers_.astype(np.float64) * scale
 
 
 def _float_type(data: Any) -> type[np.floating[Any]]:
     return np.float32 if data.dtype == np.float32 else np.float64
-
-
-def _check_weights(sample_weight: ArrayLike | None, n_rows: int) -> Floats | None:
-    if sample_weight is None:
-        return None
-    weights = np.asarray(sample_weight)
-    if weights.dtype != np.float64:
-        weights = as_floats("sample_weight", weights)
-    if weights.ndim == 0:
-        weights = np.full(n_rows, weights)
-    if weights.shape != (n_rows,):
-        raise ValueError(
-            f"sample_weight must have one weight for each row, shape ({n_rows},), "
-            f"not {weights.shape}."
-        )
-    if not 0 <= weights.min() <= weights.max() <= 1e250:
-        raise ValueError("sample_weight must hold non-negative numbers of at most 1e250, no NaN.")
-    if weights.max() == 0:
-        raise ValueError("sample_weight is zero for all rows; at least one must be positive.")
-    return weights

@@ -88,7 +88,7 @@ def _make_plan(
 
 def _with_polish(portfolio: Portfolio, polish: bool | None) -> Portfolio:
     """Add a local stage for True, and take all out for False."""
-    stages = list(zip(portfolio.stages, portfolio.shares or [1.0] * 100, strict=False))
+    stages = portfolio._shared_stages()
     others = [pair for pair in stages if not isinstance(pair[0], LocalSearch)]
     if polish and others == stages:
         stages.append((LocalSearch(), min(share for _, share in stages)))

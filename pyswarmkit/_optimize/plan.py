@@ -60,8 +60,11 @@ class Plan(Stored):
 class Pinned(Plan):
     """Evaluate the one point that the bounds allow."""
 
-    def first(self, engine: Engine) -> Turn:
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        super().__init__(problem, limits)
         self.stages = [FirstSample()]
+
+    def first(self, engine: Engine) -> Turn:
         return Turn(0, 0)
 
     def after(self, engine: Engine, before: Found | None) -> Ending:
@@ -109,9 +112,6 @@ class SingleMethod(Plan):
             return Turn(self.stage, self.attempt)
         if not self.polish:
             return endings[self.status]
-        self.stage, engine.maxfev, engine.counts_iterations = (
-            self._POLISH,
-            self.limits.maxfev,
-            False,
-        )
+        self.stage = self._POLISH
+        engine.maxfev, engine.counts_iterations = self.limits.maxfev, False
         return Turn(self.stage, 1, self.problem.limits.clip(engine.best.x))

@@ -40,12 +40,12 @@ class TakingTurns(Plan):
 
     def __init__(self, problem: Problem, limits: Limits, portfolio: Portfolio) -> None:
         super().__init__(problem, limits)
-        shares = portfolio.shares or [1.0] * len(portfolio.stages)
-        suited = [k for k, stage in enumerate(portfolio.stages) if stage._suits(problem)]
-        for k in suited or [0]:
-            portfolio.stages[k]._check_problem(problem)
-        self.stages = [FirstSample(), *(portfolio.stages[k] for k in suited)]
-        self.shares = np.array([1.0, *(shares[k] for k in suited)])
+        suited = [pair for pair in portfolio._shared_stages() if pair[0]._suits(problem)]
+        # If no stage suits the problem, the first one's check says why.
+        for stage, _ in suited or portfolio._shared_stages():
+            stage._check_problem(problem)
+        self.stages = [FirstSample(), *(stage for stage, _ in suited)]
+        self.shares = np.array([1.0, *(share for _, share in suited)])
         local = [k for k, stage in enumerate(self.stages) if isinstance(stage, LocalSearch)]
         self.refiner = local[0] if local else None
 

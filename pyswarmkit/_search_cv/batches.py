@@ -14,6 +14,7 @@ import numpy as np
 from scipy.stats import rankdata
 from sklearn.exceptions import FitFailedWarning
 
+from pyswarmkit._checks import warn
 from pyswarmkit._search_cv.space import Candidate
 
 
@@ -66,15 +67,14 @@ class Batches:
         if self._failure is not None:
             if not self._results:
                 raise self._failure
-            warnings.warn(
+            warn(
                 f"{self._is_recorded.count(False)} candidates were in batches of which no fit "
                 f"succeeded, and score {self._error_score}. In the last of these:{self._failure}",
                 FitFailedWarning,
-                stacklevel=2,
             )
             self._insert_failures()
         if not np.isfinite(means := self._results[self._followed()]).all():
-            warnings.warn(f"One or more of the test scores are non-finite: {means}", stacklevel=2)
+            warn(f"One or more of the test scores are non-finite: {means}", UserWarning)
 
     def _followed(self) -> str:
         means = [key for key in self._results if key.startswith("mean_test_")]

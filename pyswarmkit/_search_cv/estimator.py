@@ -1,6 +1,5 @@
 """`PSOSearchCV`."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from sklearn.model_selection import RandomizedSearchCV
 from sklearn.utils import check_random_state
 
-from pyswarmkit._checks import as_generator, check_count
+from pyswarmkit._checks import as_generator, check_count, warn
 from pyswarmkit._search_cv.batches import Batches
 from pyswarmkit._search_cv.flight import Flight
 from pyswarmkit._search_cv.space import SearchSpace
@@ -120,8 +119,8 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
         Flight(space, batches.score, self.n_iter, size, generator).run()
         batches.finish()
         if len(batches.tried) < self.n_iter:
-            warnings.warn(
+            warn(
                 f"param_distributions gave only {len(batches.tried)} different candidates, fewer "
                 f"than n_iter={self.n_iter}.",
-                stacklevel=2,
+                UserWarning,
             )

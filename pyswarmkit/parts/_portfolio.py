@@ -39,6 +39,10 @@ class Portfolio(Part):
     stages: Sequence[Method] = checked(tuple, several(part_of(Method), most=100))
     shares: Sequence[float] | None = checked(None, several(_check_share, most=100))
 
+    def _shared_stages(self) -> list[tuple[Method, float]]:
+        """Each stage with its share."""
+        return list(zip(self.stages, self.shares or [1.0] * len(self.stages), strict=True))
+
     def _check(self) -> None:
         if self.shares is not None and len(self.shares) != len(self.stages):
             raise ValueError(f"shares has {len(self.shares)} items for {len(self.stages)} stages.")
