@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(wildcard _ext/*.p* _ext/*/*) setup.py
+KERNELS := $(wildcard _ext/*/*) setup.py
 SANITIZED := build/sanitized
 
 .PHONY: build demo test lint docs bench sanitize install-check clean
@@ -19,7 +19,7 @@ build: $(VENV)/.built
 lint: $(VENV)/.lint-group $(VENV)/.test-group
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	PATH="$(abspath $(BIN)):$$PATH" cython-lint _ext/*.pyx _ext/*.pxd
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint _ext/*/*.pyx _ext/*/*.pxd
 	$(BIN)/mypy
 
 docs: build $(VENV)/.docs-group
@@ -46,7 +46,7 @@ install-check:
 	PYTHON=$(PYTHON) .ci/install-check
 
 clean:
-	rm -rf build dist output $(VENV) *.egg-info pyswarmkit/_ext/*.so
+	rm -rf build dist output $(VENV) *.egg-info pyswarmkit/_ext/*.so pyswarmkit/_ext/*/*.so
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -58,19 +58,19 @@ class BuildKernels(build_ext):
 def stage_declarations() -> str:
     """Cython looks for a ``.pxd`` file by its module's dotted name, so copy them there."""
     root = GENERATED / "include"
-    package = root / "pyswarmkit" / "_ext"
-    package.mkdir(parents=True, exist_ok=True)
-    for declarations in SOURCES.glob("*.pxd"):
+    for declarations in SOURCES.glob("*/*.pxd"):
+        package = root / "pyswarmkit" / declarations.parent
+        package.mkdir(parents=True, exist_ok=True)
         shutil.copy2(declarations, package)
     return str(root)
 
 
 def extension_for(source: Path) -> Extension:
-    """A module is one ``.pyx`` file, with the C files in the folder of the same name."""
-    c_sources = sorted(source.with_suffix("").glob("*.c"))
-    headers = source.with_suffix("").glob("*.h")
+    """A module is one ``.pyx`` file, with any C files in its folder."""
+    c_sources = sorted(source.parent.glob("*.c"))
+    headers = source.parent.glob("*.h")
     return Extension(
-        f"pyswarmkit._ext.{source.stem}",
+        f"pyswarmkit._ext.{source.parent.name}.{source.stem}",
         [path.as_posix() for path in (source, *c_sources)],
         depends=sorted({path.as_posix() for path in (*headers, SOURCES / "simd/kernels.h")}),
         include_dirs=[str(SOURCES), np.get_include()],
@@ -82,7 +82,7 @@ setup(
     cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
-        [*map(extension_for, sorted(SOURCES.glob("*.pyx"))), Extension(SHARED, [])],
+        [*map(extension_for, sorted(SOURCES.glob("*/*.pyx"))), Extension(SHARED, [])],
         shared_utility_qualified_name=SHARED,
         build_dir=str(GENERATED),
         include_path=[stage_declarations()],

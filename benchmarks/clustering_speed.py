@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks._clustering_sets import load, make_parser
 from pyswarmkit import MDPSOClustering
 from pyswarmkit._checks import Floats
-from pyswarmkit._ext import simd
+from pyswarmkit._ext.simd import dispatch as simd
 
 Row = dict[str, Any]
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks._peers import PEERS, DoneError, Fun, Optimizer
 from pyswarmkit import minimize
-from pyswarmkit._optimize.methods import METHODS
+from pyswarmkit._schedule.methods import METHODS
 from pyswarmkit.benchmarks import rastrigin, rosenbrock, sphere
 
 TARGETS = np.logspace(2, -8, 51)

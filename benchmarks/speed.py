@@ -19,8 +19,8 @@ import pygmo
 
 from benchmarks._peers import PygmoProblem, run_pyswarms
 from pyswarmkit import minimize
-from pyswarmkit._ext import simd
-from pyswarmkit._optimize.methods import METHODS
+from pyswarmkit._ext.simd import dispatch as simd
+from pyswarmkit._schedule.methods import METHODS
 from pyswarmkit.benchmarks import rastrigin, rosenbrock
 
 N, DIM, EVALUATIONS = 50, 30, 100_000

@@ -3,16 +3,17 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-from pyswarmkit import _ext  # noqa: F401  (an unbuilt checkout fails here, saying how to build)
+# An unbuilt checkout fails at `_ext`, saying how to build.
+from pyswarmkit import _ext, _moved  # noqa: F401
 
 if TYPE_CHECKING:
     from pyswarmkit import analysis, benchmarks, parts, plot  # noqa: F401
     from pyswarmkit._clustering import MDPSOClustering
-    from pyswarmkit._minimize import minimize
-    from pyswarmkit._minimize_md import minimize_md
-    from pyswarmkit._minimizer import PSOMinimizer
+    from pyswarmkit._fitting.minimizer import PSOMinimizer
+    from pyswarmkit._optimize.minimize import minimize
+    from pyswarmkit._optimize.minimize_md import minimize_md
+    from pyswarmkit._optimize.swarm import Swarm
     from pyswarmkit._search_cv import PSOSearchCV
-    from pyswarmkit._swarm import Swarm
 
 __version__ = "1.0.0"
 __all__ = ["MDPSOClustering", "PSOMinimizer", "PSOSearchCV", "Swarm", "minimize", "minimize_md"]
@@ -20,11 +21,11 @@ __all__ = ["MDPSOClustering", "PSOMinimizer", "PSOSearchCV", "Swarm", "minimize"
 # Names load on first use, so that `minimize` does not wait for scikit-learn or matplotlib.
 _HOMES = {
     "MDPSOClustering": "_clustering",
-    "PSOMinimizer": "_minimizer",
+    "PSOMinimizer": "_fitting.minimizer",
     "PSOSearchCV": "_search_cv",
-    "Swarm": "_swarm",
-    "minimize": "_minimize",
-    "minimize_md": "_minimize_md",
+    "Swarm": "_optimize.swarm",
+    "minimize": "_optimize.minimize",
+    "minimize_md": "_optimize.minimize_md",
 }
 _SUBMODULES = ("analysis", "benchmarks", "parts", "plot")
 

@@ -29,7 +29,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyswarmkit._checks import Floats, as_floats, check_count, check_real
-from pyswarmkit._ext.functions import Function, FunctionScores
+from pyswarmkit._ext.engine.functions import Function, FunctionScores
+from pyswarmkit._problem.objectives import Kernel
 
 __all__ = [
     "Benchmark",
@@ -63,7 +64,7 @@ _WITHOUT_SUMMANDS = {"ackley", "schaffer_f6", "schwefel_1_2"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Benchmark:
+class Benchmark(Kernel):
     """A compiled test function of any dimension. Use this module's instances.
 
     Attributes

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import pyswarmkit
-from pyswarmkit._ext import simd
+from pyswarmkit._ext.simd import dispatch as simd
 
 settings.register_profile(
     "seeded",

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import ortho_group
 
 from pyswarmkit import benchmarks
-from pyswarmkit._ext import simd
+from pyswarmkit._ext.simd import dispatch as simd
 
 
 def ordinals(x):

@@ -20,7 +20,7 @@ def test_unbuilt_checkout_says_how_to_build(tmp_path):
 
 @pytest.mark.parametrize(("name", "answer"), [("baseline", b"baseline"), ("mmx", b"runs only")])
 def test_environment_chooses_the_instruction_set(name, answer, importing_env):
-    command = [sys.executable, "-c", "from pyswarmkit._ext import simd; print(simd.active())"]
+    command = [sys.executable, "-c", "import pyswarmkit._ext.simd.dispatch as d; print(d.active())"]
     done = subprocess.run(
         command, env=importing_env | {"PYSWARMKIT_SIMD": name}, capture_output=True
     )

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from pyswarmkit._checks import check_choice
 from pyswarmkit._clustering._auto import auto
 from pyswarmkit._clustering._partition import Partition
-from pyswarmkit._ext.objective import as_reals
+from pyswarmkit._ext.engine.objective import as_reals
 
 Criterion = Callable[[Partition], float]
 

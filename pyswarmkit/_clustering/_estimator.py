@@ -15,6 +15,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from pyswarmkit._blas import single_threaded_blas
 from pyswarmkit._checks import (
     Floats,
     Seed,
@@ -25,7 +26,6 @@ from pyswarmkit._checks import (
     warn,
 )
 from pyswarmkit._clustering._auto import auto
-from pyswarmkit._clustering._blas import one_blas_thread
 from pyswarmkit._clustering._criteria import as_criterion
 from pyswarmkit._clustering._partition import Partition
 from pyswarmkit._clustering._rows import Labels, Rows, finish, safe_scale
@@ -158,7 +158,7 @@ class MDPSOClustering(
         rows = Rows(
             data, check_weights(sample_weight, data.shape[0], _LARGEST_WEIGHT), safe_scale(data)
         )
-        with one_blas_thread():
+        with single_threaded_blas():
             outcome = search.run(rows, rng)
             finished = finish(rows, outcome.centers, _float_type(data))
         self.cluster_centers_, self.labels_, self.inertia_ = finished

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._ext.assignment import Assigner
+from pyswarmkit._ext.cluster.assignment import Assigner
 
 Labels = NDArray[np.int32]
 

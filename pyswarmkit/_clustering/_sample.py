@@ -10,7 +10,7 @@ from scipy import sparse
 
 from pyswarmkit._checks import Floats, check_memory
 from pyswarmkit._clustering._rows import NARROW, Rows
-from pyswarmkit._ext.assignment import Assigner
+from pyswarmkit._ext.cluster.assignment import Assigner
 
 Indices = NDArray[np.intp]
 

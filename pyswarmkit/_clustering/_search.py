@@ -12,7 +12,7 @@ from pyswarmkit._clustering._criteria import Criterion
 from pyswarmkit._clustering._partition import Partition
 from pyswarmkit._clustering._rows import NARROW, Rows
 from pyswarmkit._clustering._sample import COMPARED_ROWS, Sample, distinct_rows, draw
-from pyswarmkit._ext.center_swarm import CenterSwarm
+from pyswarmkit._ext.cluster.center_swarm import CenterSwarm
 
 _DEFAULT_LIMITS = (10, 256)
 _ROWS_PER_CLUSTER = 64

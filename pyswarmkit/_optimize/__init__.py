@@ -1,1 +1,1 @@
-"""The way from a user's arguments to the engine and back, shared by the optimizer's fronts."""
+"""The optimizer's fronts: thin functions over a run."""

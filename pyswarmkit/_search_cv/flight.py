@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 import numpy as np
 
 from pyswarmkit._checks import check_memory
+from pyswarmkit._optimize.swarm import Swarm
 from pyswarmkit._search_cv.space import Candidate, SearchSpace
-from pyswarmkit._swarm import Swarm
 from pyswarmkit.parts import PSO, BestNeighbor
 
 # There are only a few iterations, so the swarm must contract much faster than the standard one.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyswarmkit._checks import check_real
-from pyswarmkit._ext.subswarm import Inertia
+from pyswarmkit._ext.swarm.subswarm import Inertia
 from pyswarmkit.parts._base import Part, flag, real
 
 _LARGEST = 10

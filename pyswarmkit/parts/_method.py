@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from pyswarmkit._ext.search import Search
-from pyswarmkit._optimize.launch import Launch
-from pyswarmkit._optimize.problem import Problem
+from pyswarmkit._ext.engine.search import Search
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._searches.launch import Launch
 from pyswarmkit.parts._base import Part
 
 

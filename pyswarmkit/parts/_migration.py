@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from pyswarmkit._ext import migration
-from pyswarmkit._ext.topologies import Topology
+from pyswarmkit._ext.swarm import migration
+from pyswarmkit._ext.swarm.topologies import Topology
 from pyswarmkit.parts._base import Part, count, real
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pyswarmkit._ext import rules
-from pyswarmkit._ext.topologies import Topology
+from pyswarmkit._ext.swarm import rules
+from pyswarmkit._ext.swarm.topologies import Topology
 from pyswarmkit.parts._base import Part, checked, choice, count, part_of, real
 
 # Clerc's constriction factor times 2.05.

@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 
 from pyswarmkit._checks import Floats, check_memory
-from pyswarmkit._ext import components
-from pyswarmkit._ext.covariance import CovarianceSearch
-from pyswarmkit._ext.rng import Random
-from pyswarmkit._ext.search import Search
-from pyswarmkit._optimize.descent import Descent
-from pyswarmkit._optimize.gradients import MAX_BATCH
-from pyswarmkit._optimize.launch import Launch
-from pyswarmkit._optimize.problem import Problem
-from pyswarmkit._optimize.replay import Journal, ReplayedSearch, Steps
-from pyswarmkit._optimize.solvers import LARGEST_CONSTRAINED
+from pyswarmkit._ext.engine.rng import Random
+from pyswarmkit._ext.engine.search import Search
+from pyswarmkit._ext.searches import components
+from pyswarmkit._ext.searches.covariance import CovarianceSearch
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._searches.descent.descent import Descent
+from pyswarmkit._searches.descent.probe import MAX_BATCH
+from pyswarmkit._searches.descent.solvers import LARGEST_CONSTRAINED
+from pyswarmkit._searches.launch import Launch
+from pyswarmkit._searches.replay import Journal, ReplayedSearch, Steps
 from pyswarmkit.parts._base import count, real
 from pyswarmkit.parts._method import Method
 

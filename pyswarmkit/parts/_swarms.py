@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from pyswarmkit._checks import Floats, check_callable, check_memory
-from pyswarmkit._ext.particles import Particles
-from pyswarmkit._ext.rng import Random
-from pyswarmkit._ext.subswarm import Boundary, Clip, Reflect, Subswarm
-from pyswarmkit._ext.swarm import ParticleSwarm
-from pyswarmkit._objectives import as_component_scores
-from pyswarmkit._optimize.launch import Launch
-from pyswarmkit._optimize.problem import FAR, Problem
+from pyswarmkit._ext.engine.rng import Random
+from pyswarmkit._ext.swarm.particle_swarm import ParticleSwarm
+from pyswarmkit._ext.swarm.particles import Particles
+from pyswarmkit._ext.swarm.subswarm import Boundary, Clip, Reflect, Subswarm
+from pyswarmkit._problem.objectives import as_component_scores
+from pyswarmkit._problem.problem import FAR, Problem
+from pyswarmkit._searches.launch import Launch
 from pyswarmkit.parts._base import checked, choice, count, part_of, real, several
 from pyswarmkit.parts._inertia import AnyInertia, LinearInertia, build_inertia, check_inertia
 from pyswarmkit.parts._method import Method

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, OptimizeResult
 from scipy.stats import rankdata
 
 from pyswarmkit._checks import Floats, as_floats, check_count, check_real
-from pyswarmkit._objectives import as_objective
+from pyswarmkit._problem.objectives import as_objective
 from pyswarmkit.plot._axes import get_axes
 from pyswarmkit.plot._recorder import Recorder, read_frames
 

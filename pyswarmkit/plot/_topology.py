@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyswarmkit._checks import Seed, as_generator, check_count
-from pyswarmkit._ext.particles import Particles
-from pyswarmkit._ext.rng import Random
+from pyswarmkit._ext.engine.rng import Random
+from pyswarmkit._ext.swarm.particles import Particles
 from pyswarmkit.parts._topologies import Adjacency, check_topology
 from pyswarmkit.plot._axes import get_axes
 

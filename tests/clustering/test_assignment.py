@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pyswarmkit._ext import simd
-from pyswarmkit._ext.assignment import Assigner
+from pyswarmkit._ext.cluster.assignment import Assigner
+from pyswarmkit._ext.simd import dispatch as simd
 
 
 def random_case(n_rows, n_features, count):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.cluster.hierarchy import fcluster, ward
 
-from pyswarmkit._ext.merging import merged
+from pyswarmkit._ext.cluster.merging import merged
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 20])

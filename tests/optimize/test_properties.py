@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 from pyswarmkit import Swarm, minimize
 from pyswarmkit.parts._topologies import TOPOLOGIES
-
-from .helpers import NAMES, Recorded, assert_same_run, finish, step
+from tests.helpers import NAMES, Recorded, assert_same_run, finish, step
 
 magnitudes = st.sampled_from([0, 1e-300, 1e-9, 0.5, 1, 7, 1e9, 1e18, 1e200, 1e299])
 extremes = st.sampled_from([np.nan, np.inf, -np.inf, 1e308, -1e308, 0.0, 5e-324, 1.0, -3.0])

@@ -12,8 +12,7 @@ from scipy import LowLevelCallable
 from scipy.optimize import OptimizeResult, OptimizeWarning, rosen, rosen_der
 
 from pyswarmkit import minimize, parts
-
-from .helpers import BOX, KINDS, Recorded, assert_same_run, never_called, ripples, squares
+from tests.helpers import BOX, KINDS, Recorded, assert_same_run, never_called, ripples, squares
 
 
 def test_positional_order_is_scipys():

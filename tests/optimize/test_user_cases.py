@@ -13,8 +13,16 @@ from scipy.optimize import Bounds
 from pyswarmkit import minimize
 from pyswarmkit.benchmarks import sphere
 from pyswarmkit.parts._topologies import TOPOLOGIES
-
-from .helpers import BOX, KINDS, NAMES, Recorded, assert_same_run, never_called, ripples, squares
+from tests.helpers import (
+    BOX,
+    KINDS,
+    NAMES,
+    Recorded,
+    assert_same_run,
+    never_called,
+    ripples,
+    squares,
+)
 
 each_kind = pytest.mark.parametrize("method", KINDS)
 

@@ -1,0 +1,165 @@
+"""Assign rows of data to their nearest centers, on several threads."""
+
+import os
+
+import numpy as np
+from joblib import cpu_count
+
+from pyswarmkit._ext.simd.dispatch import zero_rows
+
+from cython.parallel cimport prange
+from libc.string cimport memset
+
+from pyswarmkit._ext.engine.clock cimport monotonic_seconds, poll_signals
+from pyswarmkit._ext.simd.dispatch cimport TILE, Nearest, Tally, kernels
+
+
+cdef extern from *:
+    """
+    #ifdef _OPENMP
+    #include <omp.h>
+    #else
+    #define omp_get_max_threads() 1
+    #endif
+    """
+    int omp_get_max_threads()
+
+
+# Work is counted in squared differences. Less than the first is not worth waking threads for,
+# and the second takes some hundredths of a second, after which signals are looked at.
+cdef Py_ssize_t THREADED_WORK = 200_000
+cdef Py_ssize_t UNINTERRUPTED_WORK = 100_000_000
+cdef double REST_PER_LOSS = 30
+cdef double LONGEST_REST = 1
+cdef double threads_rest_until = 0
+
+# OpenMP counts the machine's cores, even in a container that may use few of them.
+cdef int thread_limit = cpu_count()
+
+
+def stay_on_one_thread():
+    """GNU OpenMP would wait for ever for its threads, which do not survive a fork."""
+    global thread_limit
+    thread_limit = 1
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=stay_on_one_thread)
+
+
+cdef class Assigner:
+    """Holds weighted rows in the layout of the distance kernel.
+
+    Threads share out the rows, and all sums are taken on one thread, so results do not
+    depend on the number of threads.
+    """
+
+    def __init__(self, const double[:, ::1] rows not None, const double[::1] weights not None):
+        if rows.shape[0] == 0 or rows.shape[1] == 0 or weights.shape[0] != rows.shape[0]:
+            raise ValueError("rows must not be empty, and must have one weight each.")
+        self.rows, self.weights = rows, weights
+        self.n_rows, self.n_features = rows.shape[0], rows.shape[1]
+        self.n_tiles = (self.n_rows + TILE - 1) // TILE
+        self.n_threads = min(omp_get_max_threads(), thread_limit)
+        self.tiles = zero_rows(self.n_tiles, self.n_features * TILE)
+        self.labels = np.empty((2, self.n_tiles * TILE), dtype=np.int32)
+        self.distances = np.empty((2, self.n_tiles * TILE))
+        cdef Py_ssize_t tile
+        with nogil:
+            for tile in range(self.n_tiles):
+                self.pack(tile)
+
+    def sums(self, const double[:, ::1] centers not None, bint second=False):
+        """Assign the rows, to their `second` nearest centers too if asked.
+
+        Returns the inertia, and each cluster's weight and weighted sum of `row - center`.
+        """
+        cdef Py_ssize_t count = centers.shape[0]
+        if count == 0 or centers.shape[1] != self.n_features:
+            raise ValueError(f"centers must be one or more rows of {self.n_features} features.")
+        cdef double[::1] sizes = np.empty(count)
+        cdef double[:, ::1] pulls = np.empty((count, self.n_features))
+        cdef double inertia
+        with nogil:
+            self.assign(&centers[0, 0], count, second)
+            inertia = self.tally(&centers[0, 0], count, &sizes[0], &pulls[0, 0])
+        return inertia, sizes.base, pulls.base
+
+    def nearest(self, Py_ssize_t rank=0):
+        """Views of the labels and squared distances of the last assignment; 1 is the second."""
+        return self.labels.base[rank, :self.n_rows], self.distances.base[rank, :self.n_rows]
+
+    cdef void pack(self, Py_ssize_t tile) noexcept nogil:
+        cdef Py_ssize_t i, j, n_features = self.n_features
+        cdef const double* rows = &self.rows[tile * TILE, 0]
+        cdef double* packed = &self.tiles[tile, 0]
+        for j in range(n_features):
+            for i in range(min(<Py_ssize_t> TILE, self.n_rows - tile * TILE)):
+                packed[j * TILE + i] = rows[i * n_features + j]
+
+    cdef int assign(self, const double* centers, Py_ssize_t count, bint second) except -1 nogil:
+        """Fill the first row of `labels` and `distances`, and the `second` if asked."""
+        cdef Py_ssize_t tile, stop, start = 0, work = TILE * count * self.n_features
+        cdef bint is_large
+        while start < self.n_tiles:
+            poll_signals(&self.poll_due)
+            stop = min(start + self.n_threads * (1 + UNINTERRUPTED_WORK // work), self.n_tiles)
+            is_large = (stop - start) * work >= THREADED_WORK
+            if is_large and self.n_threads > 1 and monotonic_seconds() >= threads_rest_until:
+                self.share_out(start, stop, centers, count, second)
+            else:
+                for tile in range(start, stop):
+                    self.assign_tile(tile, centers, count, second)
+            start = stop
+        return 0
+
+    cdef void share_out(
+        self,
+        Py_ssize_t start,
+        Py_ssize_t stop,
+        const double* centers,
+        Py_ssize_t count,
+        bint second,
+    ) noexcept nogil:
+        """Assign tiles on all threads, and rest the threads if one alone would have been faster.
+
+        On a busy machine each loop waits for a thread that has lost its core, which made fits
+        twenty times slower. Resting bounds that loss.
+        """
+        global threads_rest_until
+        cdef Py_ssize_t tile
+        cdef double began = monotonic_seconds()
+        self.assign_tile(start, centers, count, second)
+        cdef double due = began + (monotonic_seconds() - began) * (stop - start)
+        for tile in prange(start + 1, stop, schedule="static", num_threads=self.n_threads):
+            self.assign_tile(tile, centers, count, second)
+        cdef double now = monotonic_seconds()
+        threads_rest_until = now + min(REST_PER_LOSS * (now - due), LONGEST_REST)
+
+    cdef void assign_tile(
+        self, Py_ssize_t tile, const double* centers, Py_ssize_t count, bint second
+    ) noexcept nogil:
+        cdef Py_ssize_t row = tile * TILE
+        cdef Nearest winner = Nearest(&self.labels[0, row], &self.distances[0, row])
+        cdef Nearest rival = Nearest(&self.labels[1, row], &self.distances[1, row])
+        if not second:
+            rival.labels = NULL
+        kernels.nearest(&self.tiles[tile, 0], self.n_features, centers, count, winner, rival)
+
+    cdef double tally(
+        self, const double* centers, Py_ssize_t count, double* sizes, double* pulls
+    ) noexcept nogil:
+        """After `assign`, write each cluster's sums and return the inertia."""
+        memset(sizes, 0, count * sizeof(double))
+        memset(pulls, 0, count * self.n_features * sizeof(double))
+        cdef Tally tally = Tally(
+            rows=&self.rows[0, 0],
+            weights=&self.weights[0],
+            centers=centers,
+            n_rows=self.n_rows,
+            n_features=self.n_features,
+            nearest=Nearest(&self.labels[0, 0], &self.distances[0, 0]),
+            sizes=sizes,
+            pulls=pulls,
+        )
+        return kernels.tally(&tally)

@@ -1,0 +1,1 @@
+"""Where the user's function runs: here, or on workers."""

@@ -1,0 +1,18 @@
+from collections.abc import Callable
+
+import numpy as np
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.cluster.assignment import Assigner
+from pyswarmkit._ext.swarm.dimensional import DimensionalSwarm
+
+class CenterSwarm(DimensionalSwarm):
+    def __init__(
+        self,
+        data: Assigner,
+        criterion: Callable[[Floats], float],
+        counts: tuple[int, int],
+        n_particles: int,
+        generator: np.random.Generator,
+        without: frozenset[str],
+    ) -> None: ...

@@ -1,0 +1,1 @@
+"""The compiled step, and what every search builds on."""

@@ -1,0 +1,24 @@
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.engine.space import Space
+from pyswarmkit._ext.engine.state import Stateful
+
+class Best(Stateful):
+    x: Floats
+    value: float
+    violation: float
+    exists: bool
+    def __init__(self, dim: int) -> None: ...
+
+class Search(Stateful):
+    space: Space
+    best: Best
+    needs_gil: bool
+    finished: bool
+    n_chosen: int
+    def __init__(self, space: Space, capacity: int) -> None: ...
+
+class ScriptedSearch(Search): ...
+
+class Slack(Stateful):
+    level: float
+    def __init__(self, has_equalities: bool, shrink: float) -> None: ...

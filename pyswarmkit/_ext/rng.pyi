@@ -1,6 +1,0 @@
-import numpy as np
-
-from pyswarmkit._ext.state import Stateful
-
-class Random(Stateful):
-    def __init__(self, generator: np.random.Generator) -> None: ...

@@ -1,0 +1,1 @@
+"""Compiled searches that are not particle swarms."""

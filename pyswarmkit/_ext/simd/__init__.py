@@ -1,0 +1,1 @@
+"""Vector loops, compiled for each instruction set and chosen at import."""

@@ -1,0 +1,1 @@
+"""Particle swarms: their rules, topologies and migrations."""

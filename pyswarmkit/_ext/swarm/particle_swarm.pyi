@@ -1,0 +1,22 @@
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.engine.objective import ComponentScores
+from pyswarmkit._ext.engine.search import Search, Slack
+from pyswarmkit._ext.engine.space import Space
+from pyswarmkit._ext.swarm.migration import Migration
+from pyswarmkit._ext.swarm.subswarm import Subswarm
+from pyswarmkit._ext.swarm.topologies import Topology
+
+class ParticleSwarm(Search):
+    def __init__(
+        self,
+        space: Space,
+        positions: Floats,
+        subswarms: list[Subswarm],
+        migration: Migration | None,
+        slack: Slack | None,
+        scores: ComponentScores | None,
+        width: Floats,
+        tol: float,
+        patience: float,
+    ) -> None: ...
+    def topologies(self) -> list[Topology]: ...

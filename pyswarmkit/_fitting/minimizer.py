@@ -1,0 +1,229 @@
+"""`PSOMinimizer`: `minimize` as a scikit-learn estimator."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import r2_score
+from sklearn.utils import RegressorTags, Tags
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
+
+from pyswarmkit._checks import (
+    Floats,
+    Seed,
+    as_floats,
+    as_generator,
+    check_callable,
+    check_count,
+    check_flag,
+    check_weights,
+    warn,
+)
+from pyswarmkit._evaluation.workers import check_workers
+from pyswarmkit._ext.engine.objective import as_reals
+from pyswarmkit._fitting.losses import ModelLoss, read_loss
+from pyswarmkit._optimize.minimize import minimize
+from pyswarmkit._schedule.endings import Ending
+from pyswarmkit._versioned import Versioned
+
+
+def _has_model(estimator: "PSOMinimizer") -> bool:
+    return estimator.model is not None
+
+
+class PSOMinimizer(Versioned, BaseEstimator):
+    """Minimize an objective, or fit a nonlinear model to data, as a scikit-learn estimator.
+
+    With a `model` it is a regressor, with `predict` and `score`.
+
+    Parameters
+    ----------
+    objective : callable, optional
+        ``fit()`` minimizes ``objective(x)``, and ``fit(X, y)`` minimizes
+        ``objective(x, X, y)``. Give this or `model`.
+    bounds : sequence or `scipy.optimize.Bounds`, optional
+        As in `minimize`. Give this or `x0`.
+    model : callable, optional
+        ``model(x, X)`` predicts the targets of the 2-D array `X` from the parameters `x`.
+    loss : {"squared", "absolute", "huber"} or callable, default="squared"
+        The loss of a model, averaged over the samples. ``loss(y_true, y_pred)`` returns each
+        sample's loss, or one number; scikit-learn's metrics do, and get any ``sample_weight``.
+    method : str or part, default="auto"
+        As in `minimize`. A search can reach a part's parameters, as in ``method__rule__c1``.
+    huber_delta : float, default=1.0
+        The residual, in the units of `y`, beyond which the Huber loss grows linearly.
+    x0, constraints, integrality, n_particles, topology, maxfev, tol
+        As in `minimize`.
+    max_iter : int, optional
+        `minimize`'s ``maxiter``.
+    options : dict, optional
+        Any other keywords of `minimize`.
+    n_jobs : int, optional
+        `minimize`'s ``workers``.
+    random_state : int, Generator or RandomState, optional
+        The seed.
+    verbose : bool, default=False
+        Show a progress bar with the best value.
+
+    Attributes
+    ----------
+    x_ : ndarray
+        The best point, or the model's parameters.
+    fun_ : float
+        The objective, or the mean loss, at `x_`.
+    result_ : `scipy.optimize.OptimizeResult`
+        What `minimize` returned.
+    n_iter_ : int
+        The iterations run.
+    n_features_in_, feature_names_in_
+        As in scikit-learn, if there is a model.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pyswarmkit import PSOMinimizer
+    >>> def wave(x, X):
+    ...     return x[0] * np.sin(x[1] * X[:, 0])
+    >>> X = np.linspace(0, 6, 80).reshape(-1, 1)
+    >>> y = wave([2.0, 7.5], X)
+    >>> fit = PSOMinimizer(model=wave, bounds=[(0, 5), (0, 20)], random_state=0).fit(X, y)
+    >>> fit.x_.round(4)
+    array([2. , 7.5])
+    """
+
+    def __init__(
+        self,
+        objective: Any = None,
+        bounds: Any = None,
+        model: Callable[..., Any] | None = None,
+        loss: str | Callable[..., Any] = "squared",
+        method: Any = "auto",
+        *,
+        huber_delta: float = 1.0,
+        x0: ArrayLike | None = None,
+        constraints: Any = (),
+        integrality: ArrayLike | None = None,
+        n_particles: int | None = None,
+        topology: Any = None,
+        maxfev: int | None = None,
+        max_iter: int | None = None,
+        tol: float | None = None,
+        options: Mapping[str, Any] | None = None,
+        n_jobs: int | None = None,
+        random_state: Seed = None,
+        verbose: bool | int = False,
+    ) -> None:
+        self.objective = objective
+        self.bounds = bounds
+        self.model = model
+        self.loss = loss
+        self.method = method
+        self.huber_delta = huber_delta
+        self.x0 = x0
+        self.constraints = constraints
+        self.integrality = integrality
+        self.n_particles = n_particles
+        self.topology = topology
+        self.maxfev = maxfev
+        self.max_iter = max_iter
+        self.tol = tol
+        self.options = options
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: Any = None, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
+        """Run the search.
+
+        Parameters
+        ----------
+        X, y : array_like, optional
+            The data. A model needs both; an objective gets them as they are.
+        sample_weight : array_like of shape (n_samples,), optional
+            Each sample's weight in the loss of a model.
+
+        Returns
+        -------
+        self
+        """
+        if (self.objective is None) == (self.model is None):
+            raise ValueError("Give either objective or model.")
+        args: tuple[Any, ...] = ()
+        if self.model is not None:
+            fun = self._model_loss(self.model, X, y, sample_weight)
+        elif sample_weight is not None:
+            raise ValueError("sample_weight needs a model; an objective weighs its own data.")
+        else:
+            fun, args = self.objective, (() if X is None and y is None else (X, y))
+        check_workers("n_jobs", self.n_jobs)
+        keywords = {
+            "n_particles": self.n_particles,
+            "topology": self.topology,
+            "integrality": self.integrality,
+            "maxfev": self.maxfev,
+            "maxiter": None if self.max_iter is None else check_count("max_iter", self.max_iter, 0),
+            "workers": self.n_jobs,
+            "rng": self._seed(),
+            "disp": check_flag("verbose", self.verbose),
+        }
+        self.result_ = minimize(
+            fun,
+            self.x0,
+            args,
+            self.method,
+            bounds=self.bounds,
+            constraints=self.constraints,
+            tol=self.tol,
+            options=self.options,
+            **keywords,
+        )
+        self.x_, self.fun_, self.n_iter_ = self.result_.x, self.result_.fun, self.result_.nit
+        if self.result_.status in (Ending.NOT_FINITE.status, Ending.INFEASIBLE.status):
+            warn(self.result_.message, ConvergenceWarning)
+        return self
+
+    @available_if(_has_model)
+    def predict(self, X: ArrayLike) -> Floats:
+        """The model's predictions for `X` with the fitted parameters."""
+        check_is_fitted(self, "x_")
+        assert self.model is not None
+        rows = validate_data(self, X, dtype=np.float64, reset=False)
+        predicted = as_reals(self.model(self.x_.copy(), rows), "model")
+        return predicted.ravel() if predicted.shape == (len(rows), 1) else predicted
+
+    @available_if(_has_model)
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """The coefficient of determination, R², of the predictions for `X`."""
+        return float(r2_score(y, self.predict(X), sample_weight=sample_weight))
+
+    def _seed(self) -> Seed:
+        """An integer passes as it is, so that a checkpoint can tell one seed from another."""
+        if self.random_state is None:
+            return None
+        generator = as_generator("random_state", self.random_state)
+        return self.random_state if isinstance(self.random_state, int) else generator
+
+    def _model_loss(self, model: Any, X: Any, y: Any, sample_weight: Any) -> ModelLoss:
+        check_callable("model", model)
+        loss = read_loss(self.loss, self.huber_delta)
+        if isinstance(self.options, Mapping) and self.options.get("vectorized"):
+            raise ValueError("options cannot make a model vectorized: it gets one x at a time.")
+        X, y = validate_data(self, X, y, dtype=np.float64, multi_output=True, y_numeric=True)
+        if y.shape[1:] == (1,):
+            y = column_or_1d(y, warn=True)
+        return ModelLoss(model, loss, X, as_floats("y", y), check_weights(sample_weight, len(X)))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        if self.model is not None:
+            tags.estimator_type = "regressor"
+            tags.target_tags.required = True
+            # How well it fits is up to the user's model.
+            tags.regressor_tags = RegressorTags(poor_score=True)
+        else:
+            tags.no_validation = True
+        return tags

@@ -1,0 +1,28 @@
+"""Keep importable the modules that older pickles name."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+# An old module, the name that pickles seek in it, and the module that has it now.
+_MOVED = [
+    ("_minimize", "minimize", "_optimize.minimize"),
+    ("_minimize_md", "minimize_md", "_optimize.minimize_md"),
+    ("_swarm", "Swarm", "_optimize.swarm"),
+    ("_minimizer", "PSOMinimizer", "_fitting.minimizer"),
+]
+
+
+class _Forwarder(ModuleType):
+    def __init__(self, old: str, name: str, new: str) -> None:
+        super().__init__(f"pyswarmkit.{old}")
+        self._name, self._home = name, f"pyswarmkit.{new}"
+
+    def __getattr__(self, name: str) -> Any:
+        if name != self._name:
+            raise AttributeError(name)
+        return getattr(import_module(self._home), name)
+
+
+sys.modules.update({f"pyswarmkit.{row[0]}": _Forwarder(*row) for row in _MOVED})

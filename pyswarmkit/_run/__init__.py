@@ -1,0 +1,1 @@
+"""A run, the one loop that steps it, and its result."""

@@ -1,0 +1,1 @@
+"""Which search runs next, and when the run ends."""

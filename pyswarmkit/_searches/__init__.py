@@ -1,0 +1,1 @@
+"""Searches written in Python. Each proposes points and accepts their values."""

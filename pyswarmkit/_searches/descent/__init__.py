@@ -1,0 +1,1 @@
+"""Local descent by scipy's solvers."""

@@ -1,0 +1,1 @@
+"""Checkpoints, and the migration of what older releases stored."""

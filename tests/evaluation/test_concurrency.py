@@ -1,0 +1,153 @@
+"""Workers, clusters, threads, forks and Ctrl-C."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import numpy as np
+import psutil
+import pytest
+
+from pyswarmkit import Swarm, minimize
+from pyswarmkit.benchmarks import rastrigin
+from tests.helpers import BOX, assert_same_run, finish, ripples, squares, step
+
+CALL = {"bounds": BOX, "maxiter": 12, "rng": 0}
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork")
+
+
+@pytest.mark.parametrize("method", ["auto", "standard"])
+@pytest.mark.parametrize("workers", [2, map])
+def test_workers_change_nothing(method, workers):
+    call = {"args": (1,), "method": method, **CALL}
+
+    def fun(x, center):
+        return np.sum(np.abs(x - center), axis=0)
+
+    expected = minimize(fun, **call)
+    assert_same_run(minimize(fun, workers=workers, **call), expected)
+    assert_same_run(minimize(fun, workers=workers, vectorized=True, **call), expected)
+
+
+def test_joblib_configuration_applies_unless_workers_is_1():
+    with joblib.parallel_config(n_jobs=2):
+        assert minimize(lambda x: os.getpid(), **CALL).fun != os.getpid()
+        assert minimize(lambda x: os.getpid(), workers=1, **CALL).fun == os.getpid()
+
+
+@posix_only
+def test_many_runs_leak_no_processes_or_handles():
+    def held_after(n_runs):
+        for _ in range(n_runs):
+            minimize(lambda x: x @ x, bounds=BOX, maxiter=1, workers=2)
+        with pytest.raises(ZeroDivisionError):
+            minimize(lambda x: 1 / 0, bounds=BOX, workers=2)
+        minimize(lambda x: x @ x, bounds=BOX, maxiter=1, workers=2)
+        gc.collect()
+        return np.array(
+            [len(psutil.Process().children(recursive=True)), psutil.Process().num_fds()]
+        )
+
+    before = held_after(1)
+    assert (held_after(20) <= before).all()
+
+
+@pytest.mark.slow
+@posix_only
+def test_dask_cluster_that_loses_a_worker(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    call, killed = {**CALL, "method": "canonical", "n_particles": 6}, []
+
+    def fun(x):
+        (tmp_path / str(os.getpid())).touch()
+        time.sleep(0.01)
+        return float(x @ x)
+
+    def kill_a_worker(intermediate_result):
+        if intermediate_result.nit == 4:
+            killed.append(next(iter(client.run(os.getpid).values())))
+            threading.Timer(0.01, os.kill, (killed[0], signal.SIGKILL)).start()
+
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
+        distributed.Client(cluster) as client,
+        joblib.parallel_config(backend="dask"),
+    ):
+        result = minimize(fun, workers=2, callback=kill_a_worker, **call)
+    evaluators = {int(path.name) for path in tmp_path.iterdir()}
+    assert killed[0] in evaluators
+    assert len(evaluators - {os.getpid()}) >= 2
+    assert_same_run(result, minimize(lambda x: float(x @ x), **call))
+
+
+@pytest.mark.parametrize(("fun", "method"), [(ripples, "auto"), (rastrigin, "mpso2")])
+def test_runs_in_several_threads(fun, method):
+    def run(seed):
+        return minimize(fun, bounds=[(-4, 6)] * 4, method=method, maxfev=3000, rng=seed)
+
+    with ThreadPoolExecutor(4) as pool:
+        for seed, result in enumerate(list(pool.map(run, range(6)))):
+            assert_same_run(result, run(seed))
+
+
+def test_run_inside_an_objective():
+    def inner_minimum(x):
+        return minimize(lambda y: (y[0] - x[0]) ** 2 + (x[0] - 2) ** 2, [0.0], maxfev=70, rng=0).fun
+
+    assert minimize(inner_minimum, bounds=[(-5, 5)], maxfev=60, rng=0).x == pytest.approx(
+        2, abs=1e-3
+    )
+
+
+def test_no_thread_outlives_its_run():
+    before = threading.active_count()
+    minimize(squares, [1.0, 2.0], maxiter=2)
+    swarm = step(Swarm(x0=[1.0, 2.0]), squares, 3)
+    assert threading.active_count() == before + 1
+    del swarm
+    gc.collect()
+    assert threading.active_count() == before
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_run_goes_on_after_fork_in_the_middle_of_a_local_search():
+    swarm = step(Swarm(BOX, maxfev=500, rng=0), ripples, 3)
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe()
+    child = context.Process(target=lambda: sender.send(finish(swarm, ripples)), daemon=True)
+    child.start()
+    assert receiver.poll(60)
+    assert_same_run(receiver.recv(), finish(swarm, ripples))
+    child.join()
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "standard"}, {"method": "fips", "topology": "global", "n_particles": 100_000}],
+)
+def test_ctrl_c_stops_a_compiled_run(options):
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        minimize(rastrigin, bounds=[(-4, 6)] * 30, maxfev=10**12, tol=0, **options)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer reserves terabytes")
+def test_size_that_cannot_fit_is_refused_under_a_memory_cap(importing_env):
+    script = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31));"
+        "from pyswarmkit import minimize;"
+        "minimize(sum, bounds=[(0, 1)] * 30, n_particles=10**7)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], env=importing_env, capture_output=True)
+    assert b"ValueError: n_particles=10000000 in 30 dimensions would need" in done.stderr

@@ -1,0 +1,56 @@
+"""What release 1.0 stored must open in every later one. Never regenerate these files."""
+
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import LinearConstraint
+
+from pyswarmkit import PSOMinimizer, Swarm, minimize, parts
+from tests.helpers import Recorded, finish, ripples
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+CALL = {"bounds": [(-5, 5)] * 3, "maxfev": 6000, "rng": 0}
+# Each was saved after the given number of evaluations, in the middle of another kind of search.
+CHECKPOINTS = {
+    "local": ({"constraints": LinearConstraint([1, 1, 1], 3, 3)}, 44),
+    "components": ({"method": parts.ComponentSearch(), "polish": True}, 70),
+    "covariance": ({"method": parts.CovarianceSampling(40), "restarts": 3}, 240),
+    "swarm": ({"method": "mpso2", "topology": "completing", "polish": True}, 3048),
+}
+
+
+@pytest.mark.parametrize("name", CHECKPOINTS)
+def test_checkpoint(name, tmp_path):
+    options, n_done = CHECKPOINTS[name]
+    path = shutil.copy(FIXTURES / f"checkpoint-{name}-1.0.npz", tmp_path)
+    fun = Recorded(ripples)
+    result = minimize(fun, checkpoint=path, **CALL, **options)
+    assert result.nfev == n_done + len(fun.calls) - 1
+    assert_allclose(result.x, 1, atol=1e-4)
+
+
+def test_swarm():
+    swarm = pickle.loads((FIXTURES / "swarm-1.0.pickle").read_bytes())
+    assert swarm.result.nit == 29
+    assert_allclose(finish(swarm, ripples).x, 1, atol=1e-4)
+
+
+def test_minimizer():
+    estimator = pickle.loads((FIXTURES / "minimizer-1.0.pickle").read_bytes())
+    assert estimator.method == parts.PSO(topology=parts.Ring(2), n_particles=10)
+    assert_allclose(estimator.x_, estimator.fit().x_, atol=1e-4)
+    assert_allclose(estimator.x_, 1, atol=1e-4)
+
+
+@pytest.mark.parametrize("stored", [PSOMinimizer(np.sum), parts.Ring(), Swarm(**CALL)])
+def test_later_format_is_refused(stored):
+    state = {
+        name: 99 if name.endswith("format_version") else value
+        for name, value in stored.__getstate__().items()
+    }
+    with pytest.raises(ValueError, match="format version 99"):
+        type(stored).__new__(type(stored)).__setstate__(state)
