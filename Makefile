@@ -21,6 +21,7 @@ lint: $(VENV)/.lint-group $(VENV)/.test-group
 	$(BIN)/ruff format --check
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint _ext/*/*.pyx _ext/*/*.pxd
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 docs: build $(VENV)/.docs-group
 	$(BIN)/sphinx-build -q -W --keep-going docs build/html

@@ -3,7 +3,7 @@ import numpy as np
 from pyswarmkit._schedule.methods import METHODS
 
 BOX = [(-5, 5)] * 2
-NAMES = list(METHODS)
+NAMES = ["auto", *METHODS]
 # One method for each kind of search and memory.
 KINDS = ["auto", "standard", "canonical", "mpso2"]
 
@@ -39,6 +39,8 @@ def step(swarm, fun, times=1):
     for _ in range(times):
         if not swarm.done:
             swarm.tell([fun(x) for x in swarm.ask()])
+    # The run takes the values in when it is asked.
+    swarm.done  # noqa: B018
     return swarm
 
 

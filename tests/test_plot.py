@@ -177,7 +177,7 @@ def test_without_axes_it_draws_on_a_new_figure():
         (lambda: plot.swarm(plot.Recorder(), sphere, BOX), "Pass it as callback"),
         (lambda: plot.swarm(record(bounds=BOX * 2), sphere, BOX), "2 variables, not 4"),
         (lambda: plot.swarm(record(), sphere, BOX, frame=5), "frame must be at most 4"),
-        (lambda: plot.swarm(record(), sphere, [(0, np.inf)] * 2), "two finite pairs"),
+        (lambda: plot.swarm(record(), sphere, [(0, np.inf)] * 2), "bounds must be finite"),
         (lambda: plot.swarm(record(), "sphere", BOX), "fun must be"),
         (lambda: plot.animate_swarm(record(), sphere, BOX, fps=0), "fps"),
         (lambda: plot.subswarm_sizes(record("mpso2"), labels="ab"), "list of 2 names"),

@@ -1,187 +1,197 @@
-"""The one loop that drives every search: propose, evaluate, record, accept."""
+"""The step that every search goes through: propose, evaluate, record, accept."""
 
-import numpy as np
+from libc.stdint cimport int64_t
+from libc.string cimport memset
 
-from pyswarmkit._ext.simd.dispatch import zero_rows
-
-from libc.math cimport INFINITY, log
-from libc.stdint cimport int64_t, uintptr_t
-
+from pyswarmkit._ext.engine.batch cimport ANSWERED, COUNTED, WAITING, Batch
 from pyswarmkit._ext.engine.clock cimport monotonic_seconds
 from pyswarmkit._ext.engine.objective cimport Objective
-from pyswarmkit._ext.engine.ranking cimport is_better
-from pyswarmkit._ext.engine.search cimport Best, Search
+from pyswarmkit._ext.engine.records cimport History, Recent
+from pyswarmkit._ext.engine.search cimport Best
 from pyswarmkit._ext.engine.space cimport Space
 from pyswarmkit._ext.engine.state cimport Stateful
 
-# The history holds one entry for each 1% of growth in the evaluation count.
-cdef double HISTORY_SPACING = 1.01
+# Barred points cost no evaluation, but a run that finds nothing else must still end.
+cdef int64_t BARRED_PER_EVALUATION = 20
 
 
 cdef class Engine(Stateful):
     """Counts evaluations and iterations, enforces their limits and remembers the best point.
 
-    `constraints` is None, or an objective whose value is a point's total violation.
+    Any number of batches may be under way. One is stepped either by `advance`, or by `hand_out`,
+    its own `answer` and `digest`. A batch is counted only when all its answers are in, so the
+    order of their arrival changes nothing.
+
+    `constraints` is None, or maps points to their margins, violations and whether they are barred.
     """
 
     cdef Space space
-    cdef Objective constraints
-    cdef readonly Search search
+    cdef object constraints
+    cdef double target
     cdef readonly Best best
-    cdef public int64_t nfev, nit, maxfev, maxiter
+    cdef readonly History history
+    cdef readonly Recent recent
+    cdef readonly Batch latest
+    cdef public int64_t nfev, nit, n_open, n_barred, maxfev, maxiter
     cdef public bint counts_iterations
     # While this is set user code is running, and the state is whole and fit to save.
     cdef public bint in_user_code
-    cdef double target
 
-    cdef Py_ssize_t count
-    cdef uintptr_t[::1] addresses
-    cdef double[:, ::1] decoded
-    cdef double[::1] values, ranked_values, violations
-    cdef double[:, ::1] trace
-    cdef public Py_ssize_t trace_length, n_evaluated
-    cdef public double next_trace_entry
-
-    def __init__(self, Space space not None, Objective constraints, maxfev, maxiter, target):
+    def __init__(self, Space space not None, constraints, double target, Py_ssize_t n_recent):
         self.space, self.constraints, self.target = space, constraints, target
-        self.maxfev, self.maxiter, self.counts_iterations = maxfev, maxiter, True
         self.best = self.keep("best", Best(space.dim))
-        self.trace = self.keep("trace", np.zeros((int(log(maxfev) / log(HISTORY_SPACING)) + 2, 2)))
-        self.keep_attributes(("nfev", "nit", "maxfev", "maxiter"), (0, 2**62))
-        self.keep_attributes(("trace_length",), (0, self.trace.shape[0]))
-        self.keep_attributes(("next_trace_entry", "counts_iterations"))
-
-    def attach(self, Search search not None):
-        """Drive `search` from now on."""
-        capacity = search.points.shape[0]
-        self.search = self.keep("search", search)
-        self.values = self.keep("values", np.zeros(capacity))
-        self.n_evaluated = 0
-        self.keep_attributes(("n_evaluated",), (0, capacity))
-        self.ranked_values, self.violations = np.zeros((2, capacity))
-        self.addresses = np.zeros(capacity, dtype=np.uintp)
-        if self.space.needs_decoding:
-            self.decoded = zero_rows(capacity, self.space.full_dim)
-
-    @property
-    def history(self):
-        return np.array(self.trace[:self.trace_length])
+        self.history = self.keep("history", History())
+        self.recent = self.keep("recent", Recent(n_recent, space.dim))
+        self.keep_attributes(("nfev", "nit", "n_open", "n_barred"), (0, 2**62))
 
     cpdef bint reached_target(self) noexcept:
         return self.at_target()
 
-    cpdef bint can_step(self) noexcept:
-        return self.has_next_step()
+    cpdef bint is_out_of_budget(self) noexcept:
+        return not self.has_budget()
 
-    def last_batch(self):
-        """The points that were evaluated last and their values; none while a batch is out."""
-        return self.points(self.n_evaluated), np.array(self.values[:self.n_evaluated])
+    cpdef bint is_at_limit(self) noexcept:
+        """Whether no new batch may start."""
+        return not self.admits_more()
 
-    def ask(self):
-        self.gather()
-        return self.points(self.count)
+    cpdef bint can_step(self, Batch batch) noexcept:
+        return self.has_next_step(batch)
 
-    def tell(self, const double[::1] values):
-        self.gather()
-        self.check_constraints()
-        self.values[:self.count] = values
-        self.record()
+    def hand_out(self, Batch batch not None, Py_ssize_t most):
+        """The places of up to `most` points of the batch that now need evaluating."""
+        self.prepare(batch)
+        return batch.take(most)
 
-    def advance(self, Objective objective not None, double seconds):
-        """Step until the search or a limit ends, or `seconds` have passed; at least once."""
-        if objective.needs_gil or self.search.needs_gil or self.constraints is not None:
-            self.loop(objective, seconds)
+    def digest(self, Batch batch not None):
+        """Count the batch and pass it to its search, if all its answers are in."""
+        if batch.is_under_way() and batch.is_answered():
+            self.prepare(batch)
+            if batch.is_answered():
+                self.record(batch)
+
+    def advance(
+        self, Batch batch not None, Objective objective not None, double seconds, bint one_by_one
+    ):
+        """Step until the search or a limit ends, or `seconds` have passed.
+
+        At least one batch is evaluated, or with `one_by_one` at least one point.
+        """
+        if objective.needs_gil or batch.search.needs_gil or self.constraints is not None:
+            self.loop(batch, objective, seconds, one_by_one)
         else:
             with nogil:
-                self.loop(objective, seconds)
-
-    cdef object points(self, Py_ssize_t count):
-        chosen = np.asarray(self.search.chosen)[:count]
-        return self.space.decode(np.asarray(self.search.points)[chosen])
+                self.loop(batch, objective, seconds, one_by_one)
 
     cdef inline bint at_target(self) noexcept nogil:
         return self.best.violation == 0 and self.best.value <= self.target
 
-    cdef inline bint has_next_step(self) noexcept nogil:
-        if self.search.finished or self.nfev >= self.maxfev or self.at_target():
-            return False
-        return self.nfev == 0 or self.nit < self.maxiter or not self.counts_iterations
+    cdef inline bint has_budget(self) noexcept nogil:
+        return max(self.nfev + self.n_open, self.n_barred // BARRED_PER_EVALUATION) < self.maxfev
 
-    cdef int loop(self, Objective objective, double seconds) except -1 nogil:
+    cdef inline bint admits_more(self) noexcept nogil:
+        return self.has_budget() and (
+            self.nit < self.maxiter or not self.best.exists or not self.counts_iterations
+        )
+
+    cdef inline bint has_next_step(self, Batch batch) noexcept nogil:
+        if self.at_target():
+            return False
+        if batch.is_under_way():
+            return True
+        return self.admits_more() and batch.steps_left > 0 and not batch.search.finished
+
+    cdef int loop(
+        self, Batch batch, Objective objective, double seconds, bint one_by_one
+    ) except -1 nogil:
         cdef double deadline = monotonic_seconds() + seconds
-        while self.has_next_step():
-            self.gather()
-            self.in_user_code = True
-            # Constraints go first, so that a faulty one wastes no evaluation.
-            self.check_constraints()
-            objective.evaluate(
-                <double**> &self.addresses[0], self.count, self.space.full_dim, &self.values[0]
-            )
-            self.record()
+        while self.has_next_step(batch):
+            self.prepare(batch)
+            if not self.evaluate(batch, objective, deadline, one_by_one):
+                break
+            self.record(batch)
             if monotonic_seconds() >= deadline:
                 break
         return 0
 
-    cdef int gather(self) except -1 nogil:
-        """Get a batch unless one is out already, and point `addresses` at its user points."""
-        cdef Py_ssize_t i
-        cdef double* row
-        if self.search.n_chosen == 0:
-            self.n_evaluated = 0
-            self.search.propose()
+    cdef int prepare(self, Batch batch) except -1 nogil:
+        """Get a batch unless one is under way, and admit as much of it as the budget allows."""
+        cdef int64_t n_more, room = self.maxfev - self.nfev - self.n_open
+        if batch.search.n_chosen == 0:
+            batch.propose()
+        if batch.is_ready:
+            return 0
+        n_more = min(batch.search.n_chosen - batch.n_admitted, room)
+        if n_more > 0:
+            batch.n_admitted += n_more
+            batch.n_open += n_more
+            self.n_open += n_more
         self.in_user_code = True
-        self.search.complete()
-        self.in_user_code = False
-        self.count = max(0, min(self.search.n_chosen, self.maxfev - self.nfev))
-        for i in range(self.count):
-            row = &self.search.points[self.search.chosen[i], 0]
-            if self.space.needs_decoding:
-                self.space.decode_row(row, &self.decoded[i, 0])
-                row = &self.decoded[i, 0]
-            self.addresses[i] = <uintptr_t> row
-        return 0
-
-    cdef int check_constraints(self) except -1 nogil:
+        batch.search.complete()
+        batch.locate()
+        # Constraints go first, so that a faulty one wastes no evaluation.
         if self.constraints is not None:
-            self.constraints.evaluate(
-                <double**> &self.addresses[0], self.count, self.space.full_dim, &self.violations[0]
-            )
+            with gil:
+                batch.judge(self.constraints)
+        self.in_user_code, batch.is_ready = False, True
         return 0
 
-    cdef int record(self) except -1 nogil:
-        cdef Py_ssize_t i, winner = 0
-        cdef double* values = &self.ranked_values[0]
-        cdef double* violations = &self.violations[0]
-        cdef bint is_constrained = self.constraints is not None
+    cdef int evaluate(
+        self, Batch batch, Objective objective, double deadline, bint one_by_one
+    ) except -1 nogil:
+        """Evaluate each stretch of waiting points. Return whether there was time for all."""
+        cdef Py_ssize_t start = 0, end, count = batch.n_admitted
+        self.in_user_code = True
+        while start < count:
+            end = start + 1
+            if batch.status[start] == WAITING:
+                while not one_by_one and end < count and batch.status[end] == WAITING:
+                    end += 1
+                objective.evaluate(
+                    <double**> &batch.addresses[start], end - start, self.space.full_dim,
+                    &batch.values[start],
+                )
+                memset(&batch.status[start], ANSWERED, end - start)
+                if end < count and monotonic_seconds() >= deadline:
+                    break
+            start = end
         self.in_user_code = False
-        for i in range(self.search.n_chosen):
-            if i < self.count and self.values[i] < INFINITY:
-                values[i] = self.values[i]
-                violations[i] = violations[i] if is_constrained else 0
-            else:
-                values[i] = violations[i] = INFINITY
-            if is_better(violations[i], values[i], violations[winner], values[winner]):
-                winner = i
-        self.nit += self.counts_iterations and self.nfev > 0
-        self.nfev += self.count
-        self.remember(winner)
-        self.n_evaluated = self.count
-        if self.count < self.search.n_chosen:
-            # The budget cut the batch short, and a search cannot learn from part of one.
-            self.search.finished = True
-        else:
-            self.search.accept(values, violations)
-        self.search.n_chosen = 0
+        return start == count
+
+    cdef int record(self, Batch batch) except -1 nogil:
+        cdef bint is_first = not self.best.exists, is_whole
+        self.count(batch, batch.rank())
+        batch.is_ready = False
+        # A search cannot learn from part of a batch. The rest waits for a larger budget.
+        is_whole = batch.n_admitted == batch.search.n_chosen
+        if is_whole:
+            self.in_user_code = batch.search.calls_user_code
+            batch.deliver()
+            self.in_user_code = False
+        if self.counts_iterations and not (
+            is_first or batch.has_ticked or (is_whole and batch.search.is_mid_iteration)
+        ):
+            self.nit = min(self.nit + 1, self.maxiter)
+        batch.has_ticked = True
+        if self.latest is not batch:
+            with gil:
+                self.latest = batch
         return 0
 
-    cdef void remember(self, Py_ssize_t winner) noexcept nogil:
-        cdef double* row = &self.search.points[self.search.chosen[winner], 0]
-        cdef double value = self.values[winner], violation = self.violations[winner]
-        self.search.best.offer(row, value, violation)
-        if not self.best.offer(row, value, violation) or violation > 0:
-            return
-        if self.nfev >= self.next_trace_entry or self.trace_length == 0:
-            self.trace_length = min(self.trace_length + 1, self.trace.shape[0])
-            self.next_trace_entry = HISTORY_SPACING * self.nfev
-        self.trace[self.trace_length - 1, 0] = self.nfev
-        self.trace[self.trace_length - 1, 1] = value
+    cdef void count(self, Batch batch, Py_ssize_t winner) noexcept nogil:
+        cdef Py_ssize_t i, n_barred = 0
+        cdef double value = batch.values[winner], violation = batch.violations[winner]
+        if self.constraints is not None or self.recent.capacity > 0:
+            for i in range(batch.n_admitted):
+                if batch.status[i] == ANSWERED and batch.is_barred[i]:
+                    n_barred += 1
+                elif batch.status[i] == ANSWERED and self.recent.capacity > 0:
+                    self.recent.add(batch.row(i), batch.ranked_values[i], batch.violations[i])
+        memset(&batch.status[0], COUNTED, batch.n_admitted)
+        self.nfev += batch.n_open - n_barred
+        self.n_barred += n_barred
+        self.n_open -= batch.n_open
+        batch.n_tried += batch.n_open
+        batch.n_open = 0
+        batch.search.best.offer(batch.row(winner), value, violation)
+        if self.best.offer(batch.row(winner), value, violation) and violation == 0:
+            self.history.add(self.nfev, value)

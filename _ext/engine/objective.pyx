@@ -6,16 +6,11 @@ from pyswarmkit._ext.simd.dispatch import as_rows, zero_rows
 
 cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
-from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from libc.math cimport NAN
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy
 
-from pyswarmkit._ext.engine.clock cimport poll_signals
-
 cnp.import_array()
-
-ctypedef double (*bare_function)(int, double*) noexcept nogil
-ctypedef double (*function_with_data)(int, double*, void*) noexcept nogil
 
 
 cdef class Objective:
@@ -70,19 +65,20 @@ cpdef double as_number(object value) except? -1:
     array = as_reals(value, "fun")
     if array.size != 1:
         raise ValueError(
-            f"fun must return one number for one point, but it returned shape {array.shape}."
+            f"fun must return one number for one point, but it returned shape {array.shape}. "
+            "For several objectives use minimize_pareto, and for residuals curve_fit."
         )
     return array.item()
 
 
 cdef class PointwiseObjective(Objective):
-    """`fun(x, *args)` for each point."""
+    """`fun(x, *args)` for each point. An error that `is_excused(error, x)` gives NaN."""
 
-    cdef object fun
+    cdef object fun, is_excused
     cdef tuple args
 
-    def __init__(self, fun, tuple args):
-        self.fun, self.args, self.needs_gil = fun, args, True
+    def __init__(self, fun, tuple args, is_excused=None):
+        self.fun, self.args, self.is_excused, self.needs_gil = fun, args, is_excused, True
 
     cdef int evaluate(
         self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* values
@@ -91,7 +87,12 @@ cdef class PointwiseObjective(Objective):
         with gil:
             for i in range(count):
                 x = fresh_copy(rows[i], dim)
-                value = self.fun(x, *self.args) if self.args else self.fun(x)
+                try:
+                    value = self.fun(x, *self.args) if self.args else self.fun(x)
+                except Exception as error:
+                    if not (self.is_excused and self.is_excused(error, fresh_copy(rows[i], dim))):
+                        raise
+                    value = NAN
                 values[i] = as_number(value)
         return 0
 
@@ -128,37 +129,6 @@ cdef class BatchObjective(Objective):
             )
         cdef cnp.ndarray flat = cnp.PyArray_GETCONTIGUOUS(result)
         memcpy(values, cnp.PyArray_DATA(flat), count * sizeof(double))
-        return 0
-
-
-cdef class ForeignObjective(Objective):
-    """A C function `double (int, double *)` or `double (int, double *, void *)`."""
-
-    cdef object owner
-    cdef void* function
-    cdef void* user_data
-    cdef bint takes_data
-    cdef double[::1] scratch
-    cdef double poll_due
-
-    def __init__(self, owner, capsule, bint takes_data, Py_ssize_t max_dim):
-        self.owner, self.takes_data = owner, takes_data
-        self.function = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
-        self.user_data = PyCapsule_GetContext(capsule)
-        self.scratch = zero_rows(max_dim)
-
-    cdef int evaluate(
-        self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* values
-    ) except -1 nogil:
-        cdef Py_ssize_t i
-        cdef double* x = &self.scratch[0]
-        for i in range(count):
-            memcpy(x, rows[i], dim * sizeof(double))
-            if self.takes_data:
-                values[i] = (<function_with_data> self.function)(<int> dim, x, self.user_data)
-            else:
-                values[i] = (<bare_function> self.function)(<int> dim, x)
-            poll_signals(&self.poll_due)
         return 0
 
 

@@ -15,7 +15,8 @@ cdef class Search(Stateful):
     cdef readonly Space space
     cdef readonly Best best
     cdef readonly bint needs_gil
-    cdef public bint finished
+    cdef public bint finished, is_mid_iteration, calls_user_code
+    cdef public object vectors, margins
     cdef double[:, ::1] points
     cdef Py_ssize_t[::1] chosen
     cdef public Py_ssize_t n_chosen

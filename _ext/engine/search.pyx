@@ -35,7 +35,12 @@ cdef class Search(Stateful):
     """A source of batches: `propose` one, `accept` its results, until `finished`.
 
     A batch is the rows `chosen[:n_chosen]` of `points`, and is never empty. The engine keeps
-    `best` up to date, and clears `n_chosen` once the batch is accepted.
+    `best` up to date, and clears `n_chosen` once the batch is accepted. Before `accept` it sets
+    `margins` if there are constraints, and `vectors` if `fun` returns several numbers and has
+    once done so for this search; each has a row for each point.
+
+    A search whose iterations take several batches sets `is_mid_iteration` in `accept`. One that
+    `calls_user_code` there must be able to accept the same batch again after an error.
     """
 
     def __init__(self, Space space not None, Py_ssize_t capacity):
@@ -45,6 +50,13 @@ cdef class Search(Stateful):
         self.chosen = self.keep("chosen", np.arange(capacity, dtype=np.intp), (0, capacity - 1))
         self.keep_attributes(("n_chosen",), (0, capacity))
         self.keep_attributes(("finished",))
+
+    def findings(self):
+        """None, or if it has ended at a local minimum, named arrays such as the gradient "jac"."""
+        return None
+
+    def close(self):
+        """Release what the search holds beside memory."""
 
     cdef int propose(self) except -1 nogil:
         with gil:

@@ -1,22 +1,16 @@
 """`minimize`: scipy's call, on the swarm engine."""
 
-import inspect
-import math
 import os
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from pyswarmkit._checks import Seed, check_flag, check_real, warn
-from pyswarmkit._evaluation.workers import Task, check_workers, distributed
-from pyswarmkit._problem.callbacks import read_callback
-from pyswarmkit._problem.gradient import read_jac
-from pyswarmkit._problem.objectives import as_args, check_vectorized
-from pyswarmkit._run.assembly import make_run
-from pyswarmkit._run.loop import drive
-from pyswarmkit._storage.checkpoint import Checkpoint
+from pyswarmkit._checks import Seed
+from pyswarmkit._problem.options import Options
+from pyswarmkit._run.solve import solve
 
 
 def minimize(
@@ -44,7 +38,10 @@ def minimize(
     target: float | None = None,
     rng: Seed = None,
     vectorized: bool | Literal["rows"] = False,
-    workers: int | Callable[..., Any] | None = None,
+    workers: int | Executor | Callable[..., Any] | None = None,
+    asynchronous: bool = False,
+    on_error: Literal["raise", "skip"] = "raise",
+    timeout: float | None = None,
     polish: bool | None = None,
     restarts: int = 0,
     disp: bool = False,
@@ -172,63 +169,4 @@ def minimize(
     ... ).x.round(6)
     array([2., 1.])
     """
-    if options is not None:
-        given = {name: value for name, value in locals().items() if name in _KEYWORDS}
-        return minimize(fun, **_merge_options(given, parameters))
-    if hess is not None or hessp is not None:
-        warn("minimize does not use hess or hessp.", RuntimeWarning)
-    args, layout = as_args(args), check_vectorized(vectorized)
-    fun, gradient = read_jac(fun, jac, layout)
-    asks_to_stop, disp = read_callback(callback), check_flag("disp", 0 if disp is None else disp)
-    seconds = math.inf if maxtime is None else check_real("maxtime", maxtime, 0)
-    check_workers("workers", workers)
-    run = make_run(
-        _KEYWORDS,
-        parameters,
-        x0=x0,
-        bounds=bounds,
-        method=method,
-        constraints=constraints,
-        constraint_tol=constraint_tol,
-        n_particles=n_particles,
-        topology=topology,
-        init_bounds=init_bounds,
-        integrality=integrality,
-        maxfev=maxfev,
-        maxiter=maxiter,
-        target=target,
-        tol=tol,
-        rng=rng,
-        polish=polish,
-        restarts=restarts,
-        args=args,
-        jac=gradient,
-        vectorized=layout,
-        is_timed=seconds < math.inf,
-    )
-    saver = None if checkpoint is None else Checkpoint(checkpoint, run, rng)
-    task, dim = Task(fun, args, layout), run.problem.space.full_dim
-    task.objective(dim)  # A fun that cannot work is refused before any worker starts.
-    with distributed(task, workers, dim) as objective:
-        result = drive(run, objective, seconds, asks_to_stop, saver, disp)
-    if gradient is not None:
-        result.njev = gradient.n_calls
-    return result
-
-
-_KEYWORDS = {
-    name: parameter.default
-    for name, parameter in inspect.signature(minimize).parameters.items()
-    if parameter.default is not parameter.empty
-}
-
-
-def _merge_options(given: dict[str, Any], parameters: dict[str, Any]) -> dict[str, Any]:
-    options = given.pop("options")
-    if not isinstance(options, Mapping) or not all(isinstance(name, str) for name in options):
-        raise TypeError(f"options must be a dict with names as keys, not {options!r:.80}.")
-    # As in scipy, the tol in options wins over the argument.
-    for name in options.keys() - {"tol"}:
-        if name in parameters or (name in given and given[name] is not _KEYWORDS[name]):
-            raise TypeError(f"{name} is given both as an argument and in options.")
-    return {**given, **parameters, **options}
+    return solve(fun, Options.of(locals()))

@@ -1,29 +1,24 @@
 """`minimize_md`: minimize a function over its argument and the length of that argument."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import OptimizeResult
 
 from pyswarmkit._checks import (
     LARGEST_COUNT,
-    Floats,
     Seed,
-    as_floats,
     as_generator,
     check_count,
     check_memory,
     check_real,
 )
 from pyswarmkit._ext.swarm.function_swarm import FunctionSwarm
-from pyswarmkit._problem.callbacks import AsksToStop, read_callback
+from pyswarmkit._problem.bounds import read_finite_box
+from pyswarmkit._problem.callbacks import read_callback
 from pyswarmkit._problem.objectives import as_args, as_component_scores, as_objective
-
-_FIRST_INERTIA, _LAST_INERTIA = 0.9, 0.4
-# Velocities add up a few multiples of the range, which must not overflow.
-_LARGEST_BOUND = 1e300
+from pyswarmkit._run.dimensional import DimensionalRun
+from pyswarmkit._run.loop import drive
 
 
 def minimize_md(
@@ -76,7 +71,8 @@ def minimize_md(
     -------
     scipy.optimize.OptimizeResult
         ``x``, whose length is the dimension found, with ``fun``, ``nit``, ``nfev``,
-        ``success`` and ``message``. ``scores`` maps each dimension visited to its best value.
+        ``success``, ``message`` and ``status``, as from `minimize`. ``scores`` maps each
+        dimension visited to its best value.
         ``success`` is false if `target` was missed, no value was below infinity, or
         `callback` ended the run.
 
@@ -103,50 +99,20 @@ def minimize_md(
     target = None if target is None else check_real("target", target)
     asks_to_stop = read_callback(callback)
     _check_size(min_dim, max_dim, n_particles, maxiter)
-    lower, upper = _check_bounds(bounds, max_dim)
+    box = read_finite_box("bounds", bounds, max_dim)
     args = as_args(args)
     swarm = FunctionSwarm(
         as_objective(fun, args, False, max_dim),
         None if component_fun is None else as_component_scores(component_fun, args, max_dim),
         (min_dim, max_dim),
-        lower,
-        upper,
+        box.low,
+        box.high,
         n_particles,
         maxfev,
         as_generator("rng", rng),
     )
-    success, message = _run(swarm, maxiter, maxfev, target, asks_to_stop)
-    return OptimizeResult(_so_far(swarm), success=success, message=message, scores=swarm.scores())
-
-
-def _run(
-    swarm: FunctionSwarm,
-    maxiter: int,
-    maxfev: int,
-    target: float | None,
-    asks_to_stop: AsksToStop | None,
-) -> tuple[bool, str]:
-    """Step the swarm to its end. Returns whether it succeeded, and why it stopped."""
-    while swarm.nit < maxiter and swarm.nfev < maxfev:
-        progress = max(swarm.nit / maxiter, swarm.nfev / maxfev)
-        swarm.step(_FIRST_INERTIA + (_LAST_INERTIA - _FIRST_INERTIA) * progress)
-        best = _so_far(swarm)
-        value = best.fun
-        if asks_to_stop and asks_to_stop(best):
-            return False, "`callback` asked to stop."
-        if target is not None and value <= target:
-            return True, "The target was reached."
-    if value == math.inf:
-        return False, "fun returned only NaN or infinity."
-    limit = "maxiter" if swarm.nit == maxiter else "maxfev"
-    if target is None:
-        return True, f"The run used all of {limit}."
-    return False, f"The run used all of {limit} without reaching the target."
-
-
-def _so_far(swarm: FunctionSwarm) -> OptimizeResult:
-    x, value, _ = swarm.best(swarm.best_dim)
-    return OptimizeResult(x=x, fun=value, nit=swarm.nit, nfev=swarm.nfev)
+    run = DimensionalRun(swarm, maxiter, maxfev, target)
+    return run.result(drive(run, asks_to_stop))
 
 
 def _check_dimensions(dimensions: Any) -> tuple[int, int]:
@@ -168,21 +134,3 @@ def _check_size(min_dim: int, max_dim: int, n_particles: int, maxiter: int) -> N
         f"n_particles={n_particles} with dimensions=({min_dim}, {max_dim})",
         n_particles * per_particle + (n_dims + 24) * row,
     )
-
-
-def _check_bounds(bounds: Any, max_dim: int) -> tuple[Floats, Floats]:
-    if isinstance(bounds, Bounds):
-        bounds = np.column_stack([bounds.lb, bounds.ub])
-    pairs = as_floats("bounds", bounds)
-    if pairs.shape not in ((2,), (1, 2), (max_dim, 2)):
-        raise ValueError(
-            f"bounds must be one (low, high) pair, or {max_dim} pairs for the longest x, "
-            f"not shape {pairs.shape}."
-        )
-    if not np.all(np.abs(pairs) <= _LARGEST_BOUND):
-        raise ValueError(f"bounds must be finite and within ±{_LARGEST_BOUND:g}.")
-    lower, upper = np.broadcast_to(pairs, (max_dim, 2)).T
-    if np.any(lower > upper):
-        j = np.argmax(lower > upper)
-        raise ValueError(f"bounds of x[{j}] have low {lower[j]:g} above high {upper[j]:g}.")
-    return lower, upper

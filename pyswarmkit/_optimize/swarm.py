@@ -1,17 +1,28 @@
 """`Swarm`: the engine, driven from outside."""
 
 import copy
-import inspect
 from collections.abc import Iterator, ValuesView
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult
+from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from pyswarmkit._checks import Floats, Seed, as_floats
-from pyswarmkit._run.assembly import make_run
+from pyswarmkit._checks import LARGEST_COUNT, Floats, Seed, as_floats, check_count, warn
+from pyswarmkit._problem.options import KEYWORDS, Options
+from pyswarmkit._problem.problem import make_problem
+from pyswarmkit._run.ledger import Ledger
+from pyswarmkit._run.result import final_result, standing
+from pyswarmkit._run.run import Run
+from pyswarmkit._schedule.choice import make_plan
 from pyswarmkit._schedule.endings import Ending
+from pyswarmkit._schedule.recipes import CURRENT_RECIPE
+from pyswarmkit._storage.migrations import migrated, recipe_of
 from pyswarmkit._versioned import FORMAT_VERSION, check_format
+
+# Keywords of minimize that concern calling fun, which is the caller's business here.
+_EVALUATING = {"args", "jac", "hess", "hessp", "callback", "maxtime", "vectorized", "workers"}
+_EVALUATING |= {"asynchronous", "on_error", "timeout", "disp", "checkpoint"}
 
 
 class Swarm:
@@ -59,83 +70,111 @@ class Swarm:
         restarts: int = 0,
         **parameters: Any,
     ) -> None:
-        arguments = {name: value for name, value in locals().items() if name in _KEYWORDS}
+        arguments = {name: value for name, value in locals().items() if name in KEYWORDS}
+        for name in sorted(_EVALUATING & parameters.keys()):
+            warn(f"Swarm does not call fun, so it ignores {name}.", OptimizeWarning)
+        seed = Options.of(locals()).rng
         # Pickles hold the arguments, so later changes to the caller's objects must not reach them.
         self._arguments = {name: _own_copy(name, value) for name, value in arguments.items()}
         self._parameters = {name: _own_copy(name, value) for name, value in parameters.items()}
-        arguments = self._arguments | {"rng": arguments["rng"]}
-        self._run = make_run(_KEYWORDS, self._parameters, **arguments)
-        self._n_asked = 0
+        self._start(CURRENT_RECIPE, seed)
+
+    def _start(self, recipe: str, seed: Seed) -> None:
+        parameters = {n: value for n, value in self._parameters.items() if n not in _EVALUATING}
+        options = Options.of(self._arguments | {"parameters": parameters})
+        self._run = Run(make_plan(make_problem(options), options, recipe), recipe, seed)
+        self._ledger = Ledger(self._run)
 
     @property
     def done(self) -> bool:
-        """Whether a stopping rule has ended the run."""
-        return self._n_asked == 0 and not self._run.goes_on()
+        """Whether a stopping rule has ended the run. Points still out may be told all the same."""
+        return not self._ledger.has_work()
 
     @property
     def result(self) -> OptimizeResult:
         """The best so far, as `minimize` returns it. Until `done`, its ``status`` is 7."""
-        if self._run.engine.nfev == 0:
+        ending = self._run.ending if self.done else Ending.RUNNING
+        if standing(self._run)[0] is None:
             raise RuntimeError("There is no result before the first tell().")
-        return self._run.result(None if self.done else Ending.RUNNING)
+        return final_result(self._run, ending)
 
-    def ask(self) -> Floats:
-        """The next points to evaluate. Until `tell`, it returns the same points again.
+    def ask(self, n: int | None = None) -> Floats:
+        """The next points to evaluate.
+
+        Parameters
+        ----------
+        n : int, optional
+            Hand out this many more points, however many are still out; fewer, or none, once the
+            budget is handed out or the run has ended. Further searches start as needed, so the
+            run then depends on the order of the calls. Without `n`, return the points that are
+            out, or if there are none the next batch.
 
         Returns
         -------
         ndarray of shape (S, d)
-            One point in each row. S may differ from one batch to the next.
+            One point in each row.
         """
-        if self.done:
-            raise RuntimeError(f"The run has ended. {self._run.ending.message}")
-        points = self._run.engine.ask()
-        self._n_asked = len(points)
-        return points
+        if n is not None:
+            return self._ledger.hand_out(check_count("n", n, 0), may_add_turns=True)
+        if not self._ledger.entries:
+            if self.done:
+                raise RuntimeError(f"The run has ended. {self._run.ending.message}")
+            self._ledger.hand_out(LARGEST_COUNT, may_add_turns=False)
+        return self._ledger.points()
 
-    def tell(self, values: ArrayLike) -> None:
-        """Report the values at the points from `ask`.
+    def tell(self, values: ArrayLike, points: ArrayLike | None = None) -> None:
+        """Report the values at points from `ask`.
 
         Parameters
         ----------
         values : array_like of shape (S,)
-            In the order of the points. NaN marks an evaluation that failed.
+            NaN marks an evaluation that failed.
+        points : array_like of shape (S, d), optional
+            Any of the points that are out, in any order; six digits of each range are enough to
+            tell them apart. By default all of them, in the order in which they were asked.
         """
-        if self._n_asked == 0:
+        n_out = len(self._ledger.entries)
+        if n_out == 0 and (points is None or np.size(points)):
             raise RuntimeError("tell() needs an ask() before it.")
         told = as_floats("values", values)
-        if told.shape not in ((self._n_asked,), (self._n_asked, 1)):
+        if points is None:
+            places, source = list(range(n_out)), "point from ask()"
+        else:
+            places, source = self._ledger.find(as_floats("points", points)), "row of points"
+            told = np.atleast_1d(told)
+        if told.shape not in ((len(places),), (len(places), 1)):
             raise ValueError(
-                f"values must have shape ({self._n_asked},), one for each point from ask(), "
-                f"not {told.shape}."
+                f"values must have shape ({len(places)},), one for each {source}, not {told.shape}."
             )
-        self._run.engine.tell(told.ravel())
-        self._n_asked = 0
+        self._ledger.answer(places, told.ravel())
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             "format_version": FORMAT_VERSION,
             "arguments": self._arguments,
             "parameters": self._parameters,
-            "n_asked": self._n_asked,
+            "out": self._ledger.state(),
             "run": self._run.state(),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        check_format(state.get("format_version"), "This pickled Swarm")
+        version = check_format(state.get("format_version"), "This pickled Swarm")
         self._arguments, self._parameters = state["arguments"], state["parameters"]
-        self._run = make_run(_KEYWORDS, self._parameters, **self._arguments)
-        self._run.load(state["run"])
-        self._n_asked = state["n_asked"]
-
-
-_KEYWORDS = [name for name in inspect.signature(Swarm).parameters if name != "parameters"]
+        if version == 1:
+            # These were unknown then, and had no effect.
+            ignored = self._parameters.keys() & KEYWORDS.keys()
+            self._parameters = {n: v for n, v in self._parameters.items() if n not in ignored}
+        self._start(recipe_of(state["run"], version), 0)
+        self._run.load(migrated(state["run"], version, self._run.limits.tol))
+        self._ledger.load(state.get("out", []))
+        if state.get("n_asked"):
+            self.ask()
 
 
 def _own_copy(name: str, value: Any) -> Any:
     """Functions stay the caller's own, and the seed lives on in the run's state."""
-    if name == "rng":
-        return 0
+    if name in ("rng", "seed"):
+        return None
     if isinstance(value, Iterator | ValuesView):
         value = list(value)
     if name == "constraints":

@@ -1,4 +1,4 @@
-"""scipy's two forms of callback."""
+"""scipy's forms of callback."""
 
 import inspect
 from collections.abc import Callable
@@ -17,11 +17,11 @@ def read_callback(callback: Any) -> AsksToStop | None:
     if callback is None:
         return None
     check_callable("callback", callback)
-    wants_result = _wants_result(callback)
+    call = _in_its_form(callback)
 
     def asks_to_stop(so_far: OptimizeResult) -> bool:
         try:
-            answer = callback(intermediate_result=so_far) if wants_result else callback(so_far.x)
+            answer = call(so_far)
         except StopIteration:
             return True
         return answer is True or answer is np.True_
@@ -29,17 +29,32 @@ def read_callback(callback: Any) -> AsksToStop | None:
     return asks_to_stop
 
 
-def _wants_result(callback: Callable[..., Any]) -> bool:
+def _in_its_form(callback: Callable[..., Any]) -> Callable[[OptimizeResult], Any]:
     try:
         signature = inspect.signature(callback)
     except (TypeError, ValueError):
-        return False
-    if set(signature.parameters) == {"intermediate_result"}:
-        return True
+        return lambda so_far: callback(so_far.x)
+    names = list(signature.parameters)
+    if names == ["intermediate_result"]:
+        return lambda so_far: callback(intermediate_result=so_far)
+    if "convergence" in names and _takes(signature, None, convergence=None):
+        return lambda so_far: callback(so_far.x, convergence=so_far.convergence)
+    if _takes(signature, None):
+        return lambda so_far: callback(so_far.x)
+    if _takes(signature, None, None):
+        # trust-constr passes its state where differential evolution passes its convergence.
+        return lambda so_far: callback(
+            so_far.x, so_far if names[1] == "state" else so_far.convergence
+        )
+    raise TypeError(
+        "callback must be callback(intermediate_result), callback(x) or "
+        f"callback(x, convergence), not {signature}."
+    )
+
+
+def _takes(signature: inspect.Signature, *args: Any, **keywords: Any) -> bool:
     try:
-        signature.bind(None)
+        signature.bind(*args, **keywords)
     except TypeError:
-        raise TypeError(
-            f"callback must be callback(intermediate_result) or callback(x), not {signature}."
-        ) from None
-    return False
+        return False
+    return True

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeWarning
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import issparse
 
-from pyswarmkit._checks import Floats, as_floats, check_callable, check_choice, check_real, warn
+from pyswarmkit._checks import Floats, as_floats, check_callable, check_choice, check_real
 from pyswarmkit._ext.engine.objective import as_reals
+from pyswarmkit._problem.bounds import Mask
 from pyswarmkit._problem.objectives import as_args
 
 
@@ -23,6 +25,8 @@ class _Rows:
     fun: Callable[..., Any] | None = None
     args: tuple[Any, ...] = ()
     matrix: Any = None
+    jac: Callable[..., Any] | None = None
+    keep_feasible: Any = False
 
     def values(self, points: Floats, vectorized: bool | str) -> Floats:
         """One row of values for each point."""
@@ -35,6 +39,22 @@ class _Rows:
         if len({row.size for row in rows}) > 1:
             raise ValueError(f"{self.name} must return the same number of values at every point.")
         return np.array(rows)
+
+    def at_point(self, vectorized: bool | str, point: Floats) -> Floats:
+        return self.values(point[np.newaxis], vectorized)[0]
+
+    def slopes(self, point: Floats, size: int) -> Floats | None:
+        """The user's Jacobian of the `size` values, if there is one."""
+        if self.jac is None:
+            return None
+        returned = self.jac(point.copy(), *self.args)
+        slopes = as_reals(returned.toarray() if issparse(returned) else returned, self.name)
+        if slopes.size != size * point.size or (min(size, point.size) > 1 and len(slopes) != size):
+            raise ValueError(
+                f"The jac of {self.name} must return shape {(size, point.size)}, "
+                f"not {slopes.shape}."
+            )
+        return slopes.reshape(size, point.size)
 
     def _batch_values(self, fun: Callable[..., Any], points: Floats, transposed: bool) -> Floats:
         argument = points.copy().T if transposed else points.copy()
@@ -52,14 +72,18 @@ class _Rows:
 class Constraints:
     """A margin is met if it is not negative or, for an equality, within `tolerance` of 0.
 
-    The first call fixes how many margins there are. `latest` holds those of the last batch.
+    The first call fixes how many margins there are.
     """
 
-    def __init__(self, rows: list[_Rows], vectorized: bool | str, tolerance: float) -> None:
+    def __init__(
+        self, items: list[Any], rows: list[_Rows], vectorized: bool | str, tolerance: float
+    ) -> None:
+        self._items = items
         self._rows, self._vectorized, self.tolerance = rows, vectorized, tolerance
         self._sizes: list[int] | None = None
         self.has_equalities = any((row.low == row.high).any() for row in rows)
-        self.latest = np.empty((0, 0))
+        self.has_jac = any(row.jac for row in rows)
+        self.bars_points = any(np.any(row.keep_feasible) for row in rows)
 
     def check_dimension(self, dim: int) -> None:
         for row in self._rows:
@@ -84,13 +108,35 @@ class Constraints:
         with np.errstate(all="ignore"):
             return (np.hstack(tables)[:, self._columns] - self._offsets) * self._signs
 
-    def violations(self, points: Floats) -> Floats:
-        """For each point, the sum of what its margins lack; infinite where one is NaN."""
-        self.latest = self.margins(points)
+    def judge(self, points: Floats) -> tuple[Floats, Floats, Mask]:
+        """The margins; the sum of what they lack, infinite where one is NaN; and whether `fun`
+        must not be called."""
+        margins = self.margins(points)
         with np.errstate(all="ignore"):
-            lack = self._shortfalls(self.latest) - self._allowances
+            lack = self._shortfalls(margins) - self._allowances
             total = np.maximum(lack, 0).sum(axis=1)
-        return np.where(np.isnan(total), np.inf, total)
+        is_barred = np.asarray(~(margins[:, self._is_kept] >= 0).all(axis=1))
+        # Not even rounding error is forgiven there, so these must not pass for feasible.
+        total[is_barred] += 1e-300
+        return margins, np.where(np.isnan(total), np.inf, total), is_barred
+
+    def given_slopes(self, point: Floats) -> Floats:
+        """Each margin's gradient by its constraint's own `jac`, or NaN where there is none."""
+        if self._sizes is None:
+            self.margins(point[np.newaxis])
+        assert self._sizes is not None
+        pairs = [(r.slopes(point, n), n) for r, n in zip(self._rows, self._sizes, strict=True)]
+        tables = [np.full((n, point.size), np.nan) if s is None else s for s, n in pairs]
+        return np.vstack(tables)[self._columns] * self._signs[:, np.newaxis]
+
+    def for_scipy(self) -> list[Any]:
+        """The constraints as they were given, but for one point at a time."""
+        return [
+            NonlinearConstraint(partial(row.at_point, self._vectorized), row.low, row.high)
+            if self._vectorized or isinstance(item, Bounds)
+            else item
+            for item, row in zip(self._items, self._rows, strict=True)
+        ]
 
     def largest_violation(self, point: Floats) -> float:
         return float(self._shortfalls(self.margins(point[np.newaxis])).max(initial=0)) + 0.0
@@ -101,8 +147,9 @@ class Constraints:
     def _lay_out(self, sizes: list[int]) -> None:
         pairs = list(zip(self._rows, sizes, strict=True))
         for row, size in pairs:
-            if row.low.size not in (1, size):
-                raise ValueError(f"{row.name} has {row.low.size} bounds, but gave {size} values.")
+            for what, given in (("bounds", row.low), ("keep_feasible flags", row.keep_feasible)):
+                if (count := np.size(given)) not in (1, size):
+                    raise ValueError(f"{row.name} has {count} {what}, but gave {size} values.")
         low = np.concatenate([np.full(size, row.low) for row, size in pairs])
         high = np.concatenate([np.full(size, row.high) for row, size in pairs])
         above, below = np.flatnonzero(low > -np.inf), np.flatnonzero((high < np.inf) & (high > low))
@@ -113,6 +160,9 @@ class Constraints:
         # Two inequalities may leave no room between them, so rounding error must not count.
         rounding = 8 * np.spacing(np.abs(self._offsets))
         self._allowances = np.where(self.is_equality, self.tolerance, rounding)
+        kept = [np.full(size, row.keep_feasible, dtype=bool) for row, size in pairs]
+        # As in scipy, keep_feasible means nothing for an equality.
+        self._is_kept = np.concatenate(kept)[self._columns] & ~self.is_equality
         self._sizes = sizes
 
 
@@ -121,10 +171,11 @@ def read_constraints(given: Any, vectorized: bool | str, tolerance: Any) -> Cons
     if given is None:
         return None
     if not np.iterable(given) or isinstance(given, Mapping | str):
-        rows = [_read_rows("constraints", given)]
+        named = {"constraints": given}
     else:
-        rows = [_read_rows(f"constraints[{k}]", item) for k, item in enumerate(given)]
-    return Constraints(rows, vectorized, tolerance) if rows else None
+        named = {f"constraints[{k}]": item for k, item in enumerate(given)}
+    rows = [_read_rows(name, item) for name, item in named.items()]
+    return Constraints(list(named.values()), rows, vectorized, tolerance) if rows else None
 
 
 def _read_rows(name: str, item: Any) -> _Rows:
@@ -134,14 +185,12 @@ def _read_rows(name: str, item: Any) -> _Rows:
         high = np.full(1, 0.0 if kind == "eq" else np.inf)
         args = item.get("args", ())
         args = tuple(args) if isinstance(args, list | np.ndarray) else as_args(args)
-        return _Rows(name, np.zeros(1), high, item["fun"], args)
+        return _Rows(name, np.zeros(1), high, item["fun"], args, jac=_if_callable(item.get("jac")))
     if not isinstance(item, LinearConstraint | NonlinearConstraint | Bounds):
         raise TypeError(
             f"{name} must be a LinearConstraint, a NonlinearConstraint or a dict, not {item!r:.80}."
         )
-    if np.any(item.keep_feasible):
-        message = f"{name} asks for keep_feasible, but fun is also called at infeasible points."
-        warn(message, OptimizeWarning)
+    kept = np.ravel(item.keep_feasible)
     low, high = (as_floats(f"The bounds of {name}", side).ravel() for side in (item.lb, item.ub))
     if len({low.size, high.size} - {1}) > 1:
         raise ValueError(f"{name} has {low.size} lower bounds but {high.size} upper bounds.")
@@ -149,11 +198,16 @@ def _read_rows(name: str, item: Any) -> _Rows:
     if not ((low <= high) & (low < np.inf) & (high > -np.inf)).all():
         raise ValueError(f"{name} has bounds that no number meets: they are NaN, or lb > ub.")
     if isinstance(item, Bounds):
-        return _Rows(name, low, high, np.asarray)
+        return _Rows(name, low, high, np.asarray, keep_feasible=kept)
     if isinstance(item, NonlinearConstraint):
         check_callable(f"{name}.fun", item.fun)
-        return _Rows(name, low, high, item.fun)
+        return _Rows(name, low, high, item.fun, jac=_if_callable(item.jac), keep_feasible=kept)
     matrix = item.A.tocsr() if issparse(item.A) else as_floats(f"{name}.A", item.A)
     if not np.isfinite(matrix.data if issparse(matrix) else matrix).all():
         raise ValueError(f"{name}.A must be finite.")
-    return _Rows(name, low, high, matrix=matrix)
+    return _Rows(name, low, high, matrix=matrix, keep_feasible=kept)
+
+
+def _if_callable(jac: Any) -> Any:
+    """Any other `jac` names a kind of finite difference."""
+    return jac if callable(jac) else None

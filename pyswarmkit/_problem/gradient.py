@@ -8,7 +8,9 @@ from pyswarmkit._checks import Floats, check_choice
 Function = Callable[..., Any]
 
 
-class CountedGradient:
+class Gradient:
+    """The user's `jac`, with a count of its calls."""
+
     def __init__(self, jac: Function) -> None:
         self.jac, self.n_calls = jac, 0
 
@@ -39,15 +41,15 @@ class _ValueWithGradient:
         return self._last[1]
 
 
-def read_jac(fun: Any, jac: Any, vectorized: bool | str) -> tuple[Any, CountedGradient | None]:
+def read_jac(fun: Any, jac: Any, vectorized: bool | str) -> tuple[Any, Gradient | None]:
     """The function for values, and the one for gradients if there is one."""
     if callable(jac):
-        return fun, CountedGradient(jac)
+        return fun, Gradient(jac)
     if jac is True:
         if vectorized or not callable(fun):
             raise ValueError("jac=True needs a Python fun that is not vectorized.")
         both = _ValueWithGradient(fun)
-        return both.value, CountedGradient(both.gradient)
+        return both.value, Gradient(both.gradient)
     if jac is not None and jac is not False:
         check_choice("jac, unless it is callable or a bool,", jac, ("2-point", "3-point", "cs"))
     return fun, None

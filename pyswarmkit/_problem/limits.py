@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyswarmkit._checks import LARGEST_COUNT, check_count, check_real
+from pyswarmkit._problem.options import Options
 
 _USUAL_TOL = 1e-8
 _USUAL_EVALUATIONS_PER_VARIABLE = 10_000
@@ -14,16 +15,17 @@ _USUAL_EVALUATIONS_PER_VARIABLE = 10_000
 class Limits:
     maxfev: int
     maxiter: int
+    maxtime: float
     target: float
     tol: float
     # What schedules plan for, which is finite even if only time limits the run.
     planned_fev: int
 
 
-def read_limits(
-    dim: int, *, maxfev: Any, maxiter: Any, target: Any, tol: Any, is_timed: bool
-) -> Limits:
+def read_limits(options: Options, dim: int) -> Limits:
     """The default budget gives way to `maxiter`, and to a time limit that is the only rule."""
+    maxfev, maxiter, target, tol = options.maxfev, options.maxiter, options.target, options.tol
+    maxtime = math.inf if options.maxtime is None else check_real("maxtime", options.maxtime, 0)
     if tol is None:
         tol = _USUAL_TOL if target is None else 0
     tol = check_real("tol", tol, 0, 1e300)
@@ -32,10 +34,11 @@ def read_limits(
         planned = maxfev = _check_limit("maxfev", maxfev, 1)
     else:
         planned = usual if maxiter is None else LARGEST_COUNT
-        maxfev = LARGEST_COUNT if is_timed and tol == 0 else planned
+        maxfev = LARGEST_COUNT if maxtime < math.inf and tol == 0 else planned
     return Limits(
         maxfev=maxfev,
         maxiter=LARGEST_COUNT if maxiter is None else _check_limit("maxiter", maxiter, 0),
+        maxtime=maxtime,
         target=-math.inf if target is None else check_real("target", target, high=1e308),
         tol=tol,
         planned_fev=planned,

@@ -1,15 +1,16 @@
 """Recognize what kind of objective the user gave, and wrap it for the kernels."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import LowLevelCallable
 
-from pyswarmkit._checks import check_callable
+from pyswarmkit._checks import Floats, check_callable
+from pyswarmkit._ext.engine.foreign import ForeignObjective
 from pyswarmkit._ext.engine.objective import (
     BatchObjective,
     ComponentScores,
-    ForeignObjective,
     Objective,
     PointwiseObjective,
     PythonScores,
@@ -50,14 +51,20 @@ def is_compiled(fun: Any) -> bool:
     return isinstance(fun, Kernel | LowLevelCallable) or _is_numba_cfunc(fun)
 
 
-def as_objective(fun: Any, args: tuple[Any, ...], vectorized: Any, max_dim: int) -> Objective:
+def as_objective(
+    fun: Any,
+    args: tuple[Any, ...],
+    vectorized: Any,
+    max_dim: int,
+    is_excused: Callable[[Exception, Floats], bool] | None = None,
+) -> Objective:
     """Wrap `fun` for points of up to `max_dim` components."""
     vectorized = check_vectorized(vectorized)
     if not is_compiled(fun):
         check_callable("fun", fun)
         if vectorized:
             return BatchObjective(fun, args, vectorized is True)
-        return PointwiseObjective(fun, args)
+        return PointwiseObjective(fun, args, is_excused)
     if args:
         raise ValueError("args cannot go to a compiled fun; a LowLevelCallable takes user_data.")
     if isinstance(fun, Kernel):

@@ -1,75 +1,61 @@
 """Turn bounds, guesses and integrality into one validated problem."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, OptimizeWarning
 
-from pyswarmkit._checks import Floats, as_floats, warn
+from pyswarmkit._checks import Floats, as_floats, check_choice, warn
 from pyswarmkit._ext.engine.space import Space
-from pyswarmkit._problem.constraints import Constraints
+from pyswarmkit._problem.bounds import FAR, Box, Mask, read_box
+from pyswarmkit._problem.constraints import Constraints, read_constraints
+from pyswarmkit._problem.gradient import Gradient
+from pyswarmkit._problem.objectives import as_args, check_vectorized
+from pyswarmkit._problem.options import Options
+from pyswarmkit._problem.vectors import Vectors
 
-Mask = NDArray[np.bool_]
-
-# An open side ends here, where differences of positions still cannot overflow.
-FAR = 1e300
-
-
-@dataclass(frozen=True)
-class Box:
-    low: Floats
-    high: Floats
-
-    @cached_property
-    def width(self) -> Floats:
-        return self.high - self.low
-
-    @property
-    def center(self) -> Floats:
-        return self.low + self.width / 2
-
-    def at(self, fractions: Floats) -> Floats:
-        return self.clip(self.low + fractions * self.width)
-
-    def clip(self, points: Floats) -> Floats:
-        return np.minimum(np.maximum(points, self.low), self.high)
-
-    def around(self, point: Floats, reach: Floats) -> "Box":
-        """The part of this box within `reach` of a point in it."""
-        return Box(self.clip(point - reach), self.clip(point + reach))
-
-    def where(self, mask: Mask, other: "Box") -> "Box":
-        return Box(np.where(mask, self.low, other.low), np.where(mask, self.high, other.high))
+# The values of `init`, and the classes of `scipy.stats.qmc` that they name.
+_DESIGNS = {
+    "random": None,
+    "latinhypercube": "LatinHypercube",
+    "sobol": "Sobol",
+    "halton": "Halton",
+}
 
 
 @dataclass(frozen=True)
 class Problem:
-    """What searches may know. All arrays cover the free variables alone.
+    """What searches may know. All arrays but `bounds` cover the free variables alone.
 
     An integer is a real number that is rounded, so its limits reach almost half a unit further.
     """
 
     space: Space
     columns: NDArray[np.intp]
+    bounds: Box
     limits: Box
     start: Box
     is_integer: Mask
     guesses: Floats
+    design: str | None
     constraints: Constraints | None
     args: tuple[Any, ...]
-    jac: Callable[..., Any] | None
+    jac: Gradient | None
+    vectors: Vectors | None
 
     @property
     def dim(self) -> int:
         return self.space.dim
 
-    @cached_property
+    @property
     def is_open(self) -> Mask:
-        return _is_open(self.limits)
+        return self.limits.is_open
+
+    def decode(self, x: Floats) -> Floats:
+        """The user's form of one point."""
+        return self.space.decode(x[np.newaxis])[0]
 
     def rounded(self, x: Floats) -> Floats:
         return np.where(self.is_integer, np.floor(x + 0.5), x)
@@ -91,23 +77,25 @@ class Problem:
 
 
 def make_problem(
-    *,
-    x0: Any,
-    bounds: Any,
-    init_bounds: Any,
-    integrality: Any,
-    constraints: Constraints | None,
-    args: tuple[Any, ...] = (),
-    jac: Callable[..., Any] | None = None,
+    options: Options, jac: Gradient | None = None, vectors: Vectors | None = None
 ) -> Problem:
-    guesses = _read_guesses(x0)
+    bounds, init_bounds = options.bounds, options.init_bounds
+    layout = check_vectorized(options.vectorized)
+    constraints = read_constraints(options.constraints, layout, options.constraint_tol)
+    guesses, design = _read_guesses("x0", options.x0), None
+    if guesses is not None and bounds is None and init_bounds is None:
+        _warn_if_like_bounds(options.x0)
+    if isinstance(options.init, str):
+        design = _DESIGNS[check_choice("init", options.init, _DESIGNS)]
+    elif (population := _read_guesses("init", options.init)) is not None:
+        guesses = population if guesses is None else _joined(guesses, population)
     if guesses is None and bounds is None and init_bounds is None:
         raise ValueError("Give x0 or bounds: one of them must tell how many variables there are.")
     given = {"bounds": bounds, "init_bounds": init_bounds}
-    boxes = {name: _read_box(name, value) for name, value in given.items() if value is not None}
+    boxes = {name: read_box(name, value) for name, value in given.items() if value is not None}
     dim = _count_variables(guesses, boxes)
-    is_integer = _read_integrality(integrality, dim)
-    box = _broadcast(boxes.get("bounds", Box(np.array(-FAR), np.array(FAR))), dim)
+    is_integer = _read_integrality(options.integrality, dim)
+    box = boxes.get("bounds", Box(np.array(-FAR), np.array(FAR))).broadcast(dim)
     box = _round_inward(box, is_integer)
     if constraints is not None:
         constraints.check_dimension(dim)
@@ -117,55 +105,57 @@ def make_problem(
     if init_bounds is None:
         start = _guess_start(limits, guesses, is_integer)
     else:
-        start = _read_start(_broadcast(boxes["init_bounds"], dim), box, is_integer)
+        start = _read_start(boxes["init_bounds"].broadcast(dim), box, is_integer)
 
     free = np.flatnonzero(box.low < box.high)
     limits, start = (Box(b.low[free], b.high[free]) for b in (limits, start))
     space = Space(limits.low, limits.high, is_integer[free], free, box.low)
     return Problem(
-        space, free, limits, start, is_integer[free], guesses[:, free], constraints, args, jac
+        space=space,
+        columns=free,
+        bounds=box,
+        limits=limits,
+        start=start,
+        is_integer=is_integer[free],
+        guesses=guesses[:, free],
+        design=design,
+        constraints=constraints,
+        args=as_args(options.args),
+        jac=jac,
+        vectors=vectors,
     )
 
 
-def _is_open(box: Box) -> Mask:
-    return (box.low <= -FAR) | (box.high >= FAR)
-
-
-def _read_guesses(x0: Any) -> Floats | None:
+def _read_guesses(name: str, value: Any) -> Floats | None:
     # scipy hands on x0=None as an array that holds None.
-    if x0 is None or (getattr(x0, "dtype", None) == np.object_ and list(x0) == [None]):
+    if value is None or (getattr(value, "dtype", None) == np.object_ and list(value) == [None]):
         return None
-    guesses = np.atleast_2d(as_floats("x0", x0))
+    if isinstance(value, Bounds):
+        raise TypeError(f"{name} must be a guess, not a Bounds. Pass that as bounds=.")
+    guesses = np.atleast_2d(as_floats(name, value))
     if guesses.ndim > 2 or guesses.size == 0:
-        raise ValueError(f"x0 must be one point or rows of points, not shape {np.shape(x0)}.")
+        raise ValueError(
+            f"{name} must be one point or rows of points, not shape {np.shape(value)}."
+        )
     if not (np.abs(guesses) < FAR).all():
-        raise ValueError(f"x0 must be finite, and smaller in size than {FAR:g}.")
+        raise ValueError(f"{name} must be finite, and smaller in size than {FAR:g}.")
     return guesses
 
 
-def _read_box(name: str, value: Any) -> Box:
-    """Arrays of one entry for each variable, or of no axes if they serve every variable."""
-    if isinstance(value, Bounds):
-        low, high = (as_floats(name, side) for side in np.broadcast_arrays(value.lb, value.ub))
-        if low.shape == (1,):
-            low, high = low.reshape(()), high.reshape(())
-    else:
-        pairs = np.array(list(value) if np.iterable(value) else value, dtype=object)
-        if pairs.ndim not in (1, 2) or pairs.shape[-1] != 2 or np.ndim(pairs.flat[0]) > 0:
-            raise ValueError(
-                f"{name} must be a Bounds or one (low, high) pair for each variable, not shape "
-                f"{pairs.shape}. Write pyswarms' (lows, highs) as Bounds(lows, highs)."
-            )
-        filled = np.where(np.equal(pairs, np.array(None)), [-np.inf, np.inf], pairs)
-        low, high = as_floats(name, filled.tolist()).T
-    if low.ndim > 1 or low.size == 0:
-        raise ValueError(f"{name} must have one entry for each variable, not shape {low.shape}.")
-    for j in np.flatnonzero(~((low <= high) & (low < FAR) & (high > -FAR))):
-        raise ValueError(
-            f"{name} of variable {j} hold no usable number: low is {low.flat[j]:g} and high is "
-            f"{high.flat[j]:g}. They must not be NaN, and low must not exceed high."
+def _warn_if_like_bounds(x0: Any) -> None:
+    if np.ndim(x0) == 2 and np.shape(x0)[1] == 2 and (np.diff(x0) > 0).all():
+        warn(
+            f"x0, the second argument, is read as {len(x0)} guesses of 2 unbounded variables. "
+            "If these are (low, high) pairs, pass them as bounds=.",
+            OptimizeWarning,
         )
-    return Box(np.maximum(low, -FAR), np.minimum(high, FAR))
+
+
+def _joined(guesses: Floats, population: Floats) -> Floats:
+    """As in scipy, the guess takes the place of the first row of `init`."""
+    if population.shape[1] != guesses.shape[1]:
+        raise ValueError(f"init has {population.shape[1]} columns, but x0 has {guesses.shape[1]}.")
+    return np.vstack([guesses, population[len(guesses) :]])
 
 
 def _count_variables(guesses: Floats | None, boxes: dict[str, Box]) -> int:
@@ -176,10 +166,6 @@ def _count_variables(guesses: Floats | None, boxes: dict[str, Box]) -> int:
         sizes = " and ".join(f"{name} has {count}" for name, count in counts.items())
         raise ValueError(f"The number of variables is unclear: {sizes}.")
     return max(counts.values(), default=1)
-
-
-def _broadcast(box: Box, dim: int) -> Box:
-    return Box(np.full(dim, box.low), np.full(dim, box.high))
 
 
 def _read_integrality(integrality: Any, dim: int) -> Mask:
@@ -225,13 +211,13 @@ def _guess_start(limits: Box, guesses: Floats, is_integer: Mask) -> Box:
     center = guesses[0] if len(guesses) else limits.clip(np.zeros_like(limits.low))
     reach = np.abs(guesses).max(axis=0) if len(guesses) else np.maximum(np.abs(center), 1)
     reach = np.where(reach > 1 / FAR, reach, 1) + 2 * is_integer
-    return limits.around(center, reach).where(_is_open(limits), limits)
+    return limits.around(center, reach).where(limits.is_open, limits)
 
 
 def _read_start(start: Box, box: Box, is_integer: Mask) -> Box:
     start = Box(box.clip(start.low), box.clip(start.high))
     is_empty = (start.width == 0) & (box.width > 0) & ~is_integer
-    for j in np.flatnonzero(_is_open(start) | is_empty):
+    for j in np.flatnonzero(start.is_open | is_empty):
         raise ValueError(f"init_bounds of variable {j} must be a finite range within its bounds.")
     whole = Box(np.round(start.low), np.round(start.high))
     return _widen_integers(whole.where(is_integer, start), is_integer)

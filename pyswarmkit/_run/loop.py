@@ -1,45 +1,78 @@
-"""Step a run to its end, pausing for the clock, the callback, the bar and the checkpoint."""
+"""The one loop. It steps a run to its end, pausing for the clock, the callback and the bar."""
 
 import time
-from contextlib import closing, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Protocol
 
 from scipy.optimize import OptimizeResult
 
-from pyswarmkit._ext.engine.objective import Objective
+from pyswarmkit._checks import LARGEST_COUNT
 from pyswarmkit._problem.callbacks import AsksToStop
-from pyswarmkit._run.bar import progress_bar
-from pyswarmkit._run.run import Run
 from pyswarmkit._schedule.endings import Ending
-from pyswarmkit._storage.checkpoint import Checkpoint
 
-# The engine returns this often, which is also when Ctrl-C reaches a compiled objective.
+# A step returns this often, which is also when Ctrl-C reaches a compiled objective.
 _SLICE_SECONDS = 0.05
 
 
+class Steppable(Protocol):
+    @property
+    def nit(self) -> int: ...
+    @property
+    def maxfev(self) -> int: ...
+    @property
+    def has_result(self) -> bool: ...
+    def goes_on(self) -> bool: ...
+    def step(self, seconds: float) -> None:
+        """Do some work, and at most one iteration if `seconds` is 0."""
+
+    def progress(self) -> OptimizeResult: ...
+
+
 def drive(
-    run: Run,
-    objective: Objective,
-    maxtime: float,
+    run: Steppable,
     asks_to_stop: AsksToStop | None,
-    checkpoint: Checkpoint | None,
-    disp: bool,
-) -> OptimizeResult:
-    engine, deadline, ending = run.engine, time.monotonic() + maxtime, None
-    with closing(run):
-        if checkpoint:
-            checkpoint.resume(objective)
-        saving = checkpoint.saving_at_exit() if checkpoint else nullcontext()
-        with saving, progress_bar(run, disp) as refresh_bar:
-            while ending is None and run.goes_on():
-                nit, seconds = engine.nit, min(_SLICE_SECONDS, deadline - time.monotonic())
-                engine.advance(objective, 0 if asks_to_stop else seconds)
-                refresh_bar()
-                if asks_to_stop and engine.nit > nit:
-                    engine.in_user_code = True
-                    ending = Ending.CALLBACK if asks_to_stop(run.progress()) else None
-                    engine.in_user_code = False
-                if ending is None and time.monotonic() >= deadline and run.goes_on():
-                    ending = Ending.MAXTIME
-                if checkpoint:
-                    checkpoint.save_if_due()
-    return run.result(ending)
+    maxtime: float = float("inf"),
+    disp: bool = False,
+    after_step: Callable[[], None] = lambda: None,
+) -> Ending | None:
+    """Return the ending, if it came from outside the run."""
+    deadline, last_nit = time.monotonic() + maxtime, run.nit
+    with _progress_bar(run, disp) as refresh_bar:
+        while run.goes_on():
+            seconds = deadline - time.monotonic()
+            if seconds <= 0 and run.has_result:
+                return Ending.MAXTIME
+            run.step(0 if asks_to_stop else min(_SLICE_SECONDS, seconds))
+            refresh_bar()
+            if asks_to_stop and run.nit > last_nit:
+                last_nit = run.nit
+                if asks_to_stop(run.progress()):
+                    return Ending.CALLBACK
+            after_step()
+    return None
+
+
+@contextmanager
+def _progress_bar(run: Steppable, is_shown: bool) -> Iterator[Callable[[], None]]:
+    """Yields the function that brings the bar up to date."""
+    if not is_shown:
+        yield lambda: None
+        return
+    from tqdm.auto import tqdm
+
+    total, due = run.maxfev if run.maxfev < LARGEST_COUNT else None, 0.0
+    initial = run.progress().nfev if run.has_result else 0
+    with tqdm(total=total, initial=initial, unit="eval", unit_scale=True) as bar:
+
+        def refresh(is_last: bool = False) -> None:
+            nonlocal due
+            if (is_last or time.monotonic() >= due) and run.has_result:
+                so_far, due = run.progress(), time.monotonic() + _SLICE_SECONDS
+                is_front = so_far.x.ndim == 2
+                status = f"points={len(so_far.x)}" if is_front else f"best={so_far.fun:.8g}"
+                bar.set_postfix_str(status, refresh=False)
+                bar.update(so_far.nfev - bar.n)
+
+        yield refresh
+        refresh(is_last=True)

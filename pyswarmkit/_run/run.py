@@ -4,144 +4,186 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import OptimizeResult
 
+from pyswarmkit._checks import Seed, as_generator
+from pyswarmkit._evaluation.failures import Failures
+from pyswarmkit._ext.engine.batch import Batch
 from pyswarmkit._ext.engine.loop import Engine
-from pyswarmkit._ext.engine.objective import BatchObjective
 from pyswarmkit._ext.engine.state import checked
-from pyswarmkit._ext.swarm.particle_swarm import ParticleSwarm
-from pyswarmkit._problem.problem import FAR
+from pyswarmkit._problem.bounds import FAR
 from pyswarmkit._schedule.endings import Ending
-from pyswarmkit._schedule.plan import Plan, Turn
+from pyswarmkit._schedule.plan import Plan
+from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.launch import Found, Launch
-from pyswarmkit._searches.replay import ReplayedSearch
-from pyswarmkit._searches.stored import State
+from pyswarmkit._searches.stored import State, prefixed
+
+_MOST_TURNS = 512
+# A function that works in a tenth of the box fails this often in a row once in 200 runs.
+_FAILURES_TO_GIVE_UP = 50
 
 
 class Run:
-    """While `goes_on()`, step `engine`: by `advance`, or by `ask` and `tell`.
+    """While `goes_on()`, advance a turn's batch in the engine, or `hand_out` and answer points.
 
     Each search draws from its own generator, seeded by `entropy` and the search's number.
     """
 
-    def __init__(self, plan: Plan, entropy: NDArray[np.uint32]) -> None:
-        self.plan, self.problem, self.limits = plan, plan.problem, plan.limits
-        self.ending = Ending.RUNNING
-        self._entropy, self._n_searches = entropy, 0
-        constraints = self.problem.constraints
-        self.engine = Engine(
-            self.problem.space,
-            BatchObjective(constraints.violations, (), False) if constraints else None,
-            self.limits.maxfev,
-            self.limits.maxiter,
-            self.limits.target,
-        )
-        self._launch(plan.first(self.engine), None)
+    def __init__(self, plan: Plan, recipe: str, rng: Seed) -> None:
+        self.plan, self.problem, self.limits, self.recipe = plan, plan.problem, plan.limits, recipe
+        self.entropy = as_generator("rng", rng).integers(2**32, size=4, dtype=np.uint32)
+        self.ending, self.failures, self._n_searches = Ending.RUNNING, Failures(), 0
+        judge = self.problem.constraints.judge if self.problem.constraints else None
+        self.engine = Engine(self.problem.space, judge, self.limits.target, plan.n_recent)
+        plan.set_limits(self.engine)
+        self.turns = [self._begin(plan.first(self.engine))]
 
     def goes_on(self) -> bool:
-        """Whether there is another step, for which a new search is launched if need be."""
-        while self.ending is Ending.RUNNING and not self.engine.can_step():
-            best = Found.of(self.engine.best)
-            has_run_away = (np.abs(best.x[self.problem.is_open]) > FAR / 10).any()
-            if best.violation == 0 and (best.value == -np.inf or has_run_away):
-                self.ending = Ending.UNBOUNDED
-            elif self.engine.reached_target():
-                self.ending = Ending.TARGET
-            elif isinstance(step := self.plan.after(self.engine, self._before), Turn):
-                self._n_searches += 1
-                self._launch(step, best)
-            elif step is not None:
-                self.ending = step
-        return self.ending is Ending.RUNNING
+        """Whether there is another step, for which new searches are launched if need be."""
+        engine = self.engine
+        while self.ending is Ending.RUNNING:
+            for turn in self.turns:
+                engine.digest(turn.batch)
+            idle = [turn for turn in self.turns if not engine.can_step(turn.batch)]
+            if self._has_only_failed():
+                self._end(Ending.FAILED)
+            # At a limit, the batches under way come in first.
+            elif not idle or (len(idle) < len(self.turns) and engine.is_at_limit()):
+                return True
+            elif ending := self._final_best():
+                self._end(ending)
+            else:
+                self._follow(idle[0])
+        return False
+
+    def hand_out(self, most: int, may_add_turns: bool) -> list[tuple[Turn, NDArray[np.intp]]]:
+        """Up to `most` points to evaluate, as places in their turns' batches.
+
+        Without `may_add_turns` they all come from one batch.
+        """
+        handed: list[tuple[Turn, NDArray[np.intp]]] = []
+        while most > 0 and self.goes_on():
+            n_barred = self.engine.n_barred
+            for turn in (turn for turn in self.turns if self.engine.can_step(turn.batch)):
+                if (places := self.engine.hand_out(turn.batch, most)).size:
+                    handed.append((turn, places))
+                    most = most - places.size if may_add_turns else 0
+                    break
+                self.engine.digest(turn.batch)
+            else:
+                if self.engine.n_barred == n_barred and not (may_add_turns and self._add_turn()):
+                    break
+        return handed
 
     def close(self) -> None:
-        """End the thread of a local search."""
-        if isinstance(self.engine.search, ReplayedSearch):
-            self.engine.search.close()
+        for turn in self.turns:
+            turn.batch.search.close()
 
-    def _launch(self, turn: Turn, before: Found | None) -> None:
+    def _has_only_failed(self) -> bool:
+        if self.failures.count < _FAILURES_TO_GIVE_UP:
+            return False
+        n_uncounted = sum(len(turn.batch.evaluated(only_uncounted=True)[1]) for turn in self.turns)
+        return self.failures.count >= self.engine.nfev + n_uncounted
+
+    def _final_best(self) -> Ending | None:
+        """The ending that the best point calls for by itself."""
+        best = self.engine.best
+        has_run_away = (np.abs(best.x[self.problem.is_open]) > FAR / 10).any()
+        if best.violation == 0 and (best.value == -np.inf or has_run_away):
+            return Ending.UNBOUNDED
+        return Ending.TARGET if self.engine.reached_target() else None
+
+    def _follow(self, turn: Turn) -> None:
+        if (findings := turn.batch.search.findings()) is not None:
+            self.plan.minima.add(turn.end, findings)
+        place = self.turns.index(turn)
+        step = self.plan.after(self.engine, turn, self.turns[:place] + self.turns[place + 1 :])
+        if isinstance(step, Ending):
+            self._end(step)
+        elif step is not turn:
+            turn.batch.search.close()
+            self.turns[place : place + 1] = [] if step is None else [self._begin(step)]
+
+    def _add_turn(self) -> bool:
+        if self.engine.is_at_limit() or len(self.turns) >= _MOST_TURNS:
+            return False
+        if turn := self.plan.another(self.engine, self.turns):
+            turn.is_extra = True
+            self.turns.append(self._begin(turn))
+        return turn is not None
+
+    def _end(self, ending: Ending) -> None:
+        self.ending = ending
         self.close()
-        self._turn, self._before = turn, before
+
+    def _begin(self, turn: Turn) -> Turn:
+        best = self.engine.best
+        turn.number, turn.start = self._n_searches, self.engine.nfev
+        turn.before = Found.of(best) if best.exists else None
+        turn.rival, turn.is_rugged = self.plan.rival(turn.before), self.plan.is_rugged
+        self._n_searches += 1
+        return self._launch(turn)
+
+    def _launch(self, turn: Turn) -> Turn:
         launch = Launch(
             problem=self.problem,
-            generator=np.random.default_rng([*self._entropy, self._n_searches]),
+            generator=np.random.default_rng([*self.entropy, turn.number]),
             attempt=turn.attempt,
-            best=before,
+            best=turn.before,
             lead=turn.lead,
-            rival=self.plan.rival(before),
-            is_rugged=self.plan.is_rugged,
+            rival=turn.rival,
+            is_rugged=turn.is_rugged,
             tol=self.plan.search_tol(turn.stage),
             maxfev=self.limits.planned_fev,
             maxiter=self.limits.maxiter,
+            memory=turn.memory,
         )
-        self.engine.attach(self.plan.stages[turn.stage]._launch(launch))
-
-    def progress(self) -> OptimizeResult:
-        """The best point so far, and the last batch."""
-        engine = self.engine
-        population, energies = engine.last_batch()
-        result = OptimizeResult(
-            x=self.problem.space.decode(engine.best.x[np.newaxis])[0],
-            fun=engine.best.value,
-            nfev=engine.nfev,
-            nit=engine.nit,
-            population=population,
-            population_energies=energies,
-        )
-        if isinstance(engine.search, ParticleSwarm):
-            result.subswarm_sizes = [topology.size for topology in engine.search.topologies()]
-        return result
-
-    def result(self, ending: Ending | None = None) -> OptimizeResult:
-        """`ending` names a stop from outside, after which the run could go on."""
-        result, ending = self.progress(), ending or self.ending
-        best, constraints = self.engine.best, self.problem.constraints
-        message = ending.message
-        if ending not in (Ending.RUNNING, Ending.CALLBACK) and not best.value < np.inf:
-            ending, message = Ending.NOT_FINITE, Ending.NOT_FINITE.message
-        if constraints is not None:
-            result.maxcv = result.constr_violation = constraints.largest_violation(result.x)
-            if best.violation > 0 and ending.status < Ending.NOT_FINITE.status:
-                ending = Ending.INFEASIBLE
-                message = f"{ending.message} The best misses one by {result.maxcv:.3g}."
-        result.update(success=ending.status == 0, status=ending.status, message=message)
-        result.history = self.engine.history
-        return result
+        turn.batch = Batch(self.plan.stages[turn.stage]._launch(launch), 0)
+        turn.allow(turn.length)
+        return turn
 
     def state(self) -> dict[str, NDArray[Any]]:
-        turn, nowhere = self._turn, np.zeros(self.problem.dim)
-        before = self._before or Found(nowhere, np.inf, np.inf)
         own = {
-            "entropy": self._entropy,
+            "recipe": self.recipe,
+            "entropy": self.entropy,
             "n_searches": self._n_searches,
             "ending": self.ending.name,
-            "stage": turn.stage,
-            "attempt": turn.attempt,
-            "has_lead": turn.lead is not None,
-            "lead": nowhere if turn.lead is None else turn.lead,
-            "before": np.r_[before.value, before.violation, before.x],
+            "n_turns": len(self.turns),
         }
-        state = {f"run.{name}": np.array(value) for name, value in own.items()}
-        return state | self.plan.state("plan.") | self.engine.state("engine.")
+        state = prefixed(own, "run.")
+        for prefix, part in self._parts().items():
+            state |= part.state(prefix)
+        for k, turn in enumerate(self.turns):
+            state |= turn.state(f"turn{k}.")
+        return state
 
-    def load(self, state: State) -> None:
+    def load(self, state: State, has_more_budget: bool = False) -> None:
         """Take on a stored state. If that raises ValueError, this run is no longer usable."""
-        like = self.state()
-
-        def stored(name: str, limits: tuple[int, int] | None = None) -> Any:
-            return checked(state, f"run.{name}", like[f"run.{name}"], limits).copy()
-
-        if (ending := str(stored("ending"))) not in Ending.__members__:
+        ending = str(checked(state, "run.ending", np.array("")))
+        if ending not in Ending.__members__:
             raise ValueError(f"the stored ending {ending!r} is unknown")
-        self.ending, self._entropy = Ending[ending], stored("entropy")
-        self._n_searches = int(stored("n_searches", (0, 2**62)))
-        self.plan.load(state, "plan.")
-        turn = Turn(
-            int(stored("stage", (0, len(self.plan.stages) - 1))),
-            int(stored("attempt", (0, 2**62))),
-            stored("lead") if stored("has_lead") else None,
-        )
-        before = stored("before")
-        found = Found(before[2:], float(before[0]), float(before[1]))
-        self._launch(turn, found if self._n_searches else None)
-        self.engine.load(state, "engine.")
+        self.ending = Ending[ending]
+        self.entropy = checked(state, "run.entropy", self.entropy).copy()
+        self._n_searches = int(checked(state, "run.n_searches", np.array(0), (0, 2**62)))
+        for prefix, part in self._parts().items():
+            part.load(state, prefix)
+        if has_more_budget:
+            self.plan.extend()
+            if self.ending in (Ending.MAXFEV, Ending.MAXITER):
+                self.ending = Ending.RUNNING
+        self.plan.set_limits(self.engine)
+        self.close()
+        self.turns = []
+        for k in range(int(checked(state, "run.n_turns", np.array(0), (1, _MOST_TURNS)))):
+            turn = Turn.stored(state, f"turn{k}.", len(self.plan.stages), self.problem.dim)
+            self.turns.append(self._launch(turn))
+            turn.batch.load(state, f"turn{k}.batch.")
+        if self.ending is not Ending.RUNNING:
+            self.close()
+
+    def _parts(self) -> dict[str, Any]:
+        return {
+            "plan.": self.plan,
+            "minima.": self.plan.minima,
+            "engine.": self.engine,
+            "failures.": self.failures,
+        }

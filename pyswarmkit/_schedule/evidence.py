@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._searches.launch import Found
@@ -37,14 +38,21 @@ class Evidence(Stored):
         patience = max(_PATIENCE * self.problem.dim, at_least)
         return self.tol > 0 and nfev - self.last_gain >= patience
 
-    def note_gain(self, engine: Engine) -> bool:
-        """Return whether the best is notably better than when this last said so."""
+    def convergence(self, nfev: int) -> float:
+        """How near the run is to stopping by itself, from 0 to 1."""
+        waited = (nfev - self.last_gain) / max(_PATIENCE * self.problem.dim, self.last_gain)
+        agreed = self.n_agreeing / _WITNESSES * self.seeks_witnesses
+        return min(max(waited, agreed), 1.0)
+
+    def note_scale(self, values: Floats) -> None:
         if self.value_scale == 0:
-            values = engine.last_batch()[1]
             halves = np.sort(values[np.isfinite(values)]) / 2
             # Among the best values only: an exponential makes the typical one astronomical.
             above = halves[halves > halves[:1]] - halves[:1]
             self.value_scale = float(above[above.size // 10]) if above.size else 0.0
+
+    def note_gain(self, engine: Engine) -> bool:
+        """Return whether the best is notably better than when this last said so."""
         violation, value = Found.of(engine.best).rank
         old_violation, old_value = self.record.tolist()
         has_gained = violation < old_violation * (1 - 1e-6) or (

@@ -1,27 +1,24 @@
-"""The table of named methods, and the keywords that adjust a method."""
+"""The table of published swarms, and the keywords that adjust a method."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from scipy.optimize import OptimizeWarning
 
-from pyswarmkit._checks import check_choice, suggestion, warn
+from pyswarmkit._checks import suggestion, warn
+from pyswarmkit._problem.options import KEYWORDS
 from pyswarmkit.parts import (
     PSO,
     BestNeighbor,
-    ComponentSearch,
-    CovarianceSampling,
     DualFactors,
     FitnessMigration,
     FullyInformed,
     Global,
     LinearInertia,
-    LocalSearch,
     MultiSwarm,
     PenaltyMigration,
     Portfolio,
-    RandomGraph,
     RandomInertia,
     SelfOrganizing,
     Stereotyping,
@@ -34,19 +31,8 @@ _MONTES = PSO(topology=Global(), boundary="reflect", vmax=0.5, n_particles=20)
 _CANONICAL = replace(_MONTES, rule=BestNeighbor(0.729 * 2.05, 0.729 * 2.05), inertia=0.729)
 _RANKED_FIPS = PSO(FullyInformed("rank"))
 _STEREOTYPING = PSO(Stereotyping())
-_DIVERSE_SWARM = PSO(
-    FullyInformed("rank"),
-    topology=RandomGraph(p_restructure=0.1),
-    boundary="reflect",
-    initial_velocity="half_difference",
-    n_particles=24,
-)
 
-METHODS: dict[str, Method | Portfolio] = {
-    "auto": Portfolio(
-        [LocalSearch(), ComponentSearch(), CovarianceSampling(), _DIVERSE_SWARM],
-        shares=[0.4, 0.03, 1, 0.2],
-    ),
+METHODS: dict[str, Method] = {
     "standard": PSO(),
     "canonical": _CANONICAL,
     "decreasing_inertia": replace(
@@ -73,9 +59,7 @@ METHODS: dict[str, Method | Portfolio] = {
 
 # What other libraries call our keywords.
 _OTHER_NAMES = {
-    "seed": "rng",
     "random_state": "rng",
-    "popsize": "n_particles",
     "swarmsize": "n_particles",
     "w": "inertia",
     "omega": "inertia",
@@ -85,22 +69,13 @@ _OTHER_NAMES = {
 }
 
 
-def configure(
-    method: Any, options: Mapping[str, Any], keywords: Collection[str]
-) -> Method | Portfolio:
-    """The checked method with `options` applied. `keywords` are the caller's other options."""
-    if method is None or isinstance(method, str):
-        method = METHODS[check_choice("method", (method or "auto").lower(), METHODS)]
-    if not isinstance(method, Method | Portfolio):
-        raise TypeError(
-            f"method must be a name, or a PSO, MultiSwarm, Portfolio or search from "
-            f"pyswarmkit.parts, not {method!r:.80}."
-        )
+def configure(method: Method | Portfolio, options: Mapping[str, Any]) -> Method | Portfolio:
+    """The checked method with `options` applied."""
     configured = method._configured(options)
     known = {key.rpartition("__")[2] for key in (configured.get_params() if options else ())}
     for name in options:
         if name not in known:
             meant = _OTHER_NAMES.get(name, name)
-            hint = suggestion(meant, [*keywords, *known])
+            hint = suggestion(meant, [*KEYWORDS, *known])
             warn(f"Unknown solver options: {name}.{hint}", OptimizeWarning)
     return configured

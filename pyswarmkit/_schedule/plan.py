@@ -1,42 +1,65 @@
-"""Plans decide which search runs next. This one runs a single method."""
+"""A plan decides which search runs next, when the run ends, and what it reports."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
-from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.endings import Ending
+from pyswarmkit._schedule.minima import Minima
 from pyswarmkit._schedule.survey import FirstSample
+from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.launch import Found
 from pyswarmkit._searches.stored import Stored
-from pyswarmkit.parts import LocalSearch
 from pyswarmkit.parts._method import Method
 
 # With tol=0 a run never stops by itself, but a search that can be restarted still must.
 _FINEST_TOL = 1e-13
 
 
-@dataclass(frozen=True)
-class Turn:
-    """An order to launch one of a plan's stages."""
-
-    stage: int
-    attempt: int
-    lead: Floats | None = None
-
-
 class Plan(Stored):
-    """A plan also sets the engine's limits for each turn."""
+    """`stages` must not depend on `maxfev` or `maxiter`, which a resumed run may raise.
+
+    The engine remembers the last `n_recent` evaluations for the plan.
+    """
 
     stages: list[Method]
+    n_recent = 0
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self.problem, self.limits = problem, limits
-        self.is_rugged = False
+        self.is_rugged, self.minima = False, Minima(problem)
+
+    def first(self, engine: Engine) -> Turn:
+        raise NotImplementedError
+
+    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Turn | Ending | None:
+        """What follows a turn that cannot step: another, itself to let it go on, or the end.
+
+        None leaves its place empty, and needs `others` that are still running.
+        """
+        raise NotImplementedError
+
+    def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
+        """A turn for workers that the running `turns` leave idle."""
+        return None
+
+    def set_limits(self, engine: Engine) -> None:
+        """Called at the start and on resuming. A plan may hold part of the budget back."""
+        engine.maxfev, engine.maxiter = self.limits.maxfev, self.limits.maxiter
+        engine.counts_iterations = True
+
+    def extend(self) -> None:
+        """Called on resuming with a larger budget."""
+
+    def limit_reached(self, engine: Engine) -> Ending | None:
+        if engine.is_out_of_budget():
+            return Ending.MAXFEV
+        return Ending.MAXITER if engine.is_at_limit() else None
 
     def search_tol(self, stage: int) -> float:
         return min(max(self.limits.tol, _FINEST_TOL), 0.1)
@@ -49,12 +72,32 @@ class Plan(Stored):
         """The settings, beside the stages' own, that tell this plan from others."""
         return {}
 
-    def first(self, engine: Engine) -> Turn:
-        raise NotImplementedError
+    def convergence(self, engine: Engine) -> float:
+        """How near the run is to stopping by itself, from 0 to 1, as far as the plan can tell."""
+        return 0.0
 
-    def after(self, engine: Engine, before: Found | None) -> Turn | Ending | None:
-        """What follows a turn that began with the best `before`; None lets its search go on."""
-        raise NotImplementedError
+    def answer(self, best: Found) -> Found:
+        """The point to report, given the best that was evaluated."""
+        return best
+
+    def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
+        """Amend a result. One for a callback has no ``status``."""
+        if "status" not in result:
+            return
+        is_minimum = result.success or self.minima.is_led_by(best)
+        is_minimum &= best.violation == 0 and bool(np.isfinite(best.value))
+        table = self.minima.including(best) if is_minimum else self.minima.table
+        result.xl, result.funl = self.problem.space.decode(table[:, 1:]), table[:, 0].copy()
+        if result.status == Ending.UNBOUNDED.status and len(table):
+            result.message += f" The lowest local minimum found, xl[0], has {table[0, 0]:.6g}."
+
+    def gradient_at(self, best: Found) -> np.ndarray:
+        """As a descent measured it there, or NaN."""
+        gradient = np.full(self.problem.space.full_dim, np.nan)
+        if self.minima.is_led_by(best) and "jac" in self.minima.findings:
+            gradient[:] = 0
+            gradient[self.problem.columns] = self.minima.findings["jac"]
+        return gradient
 
 
 class Pinned(Plan):
@@ -65,53 +108,7 @@ class Pinned(Plan):
         self.stages = [FirstSample()]
 
     def first(self, engine: Engine) -> Turn:
-        return Turn(0, 0)
+        return Turn(0)
 
-    def after(self, engine: Engine, before: Found | None) -> Ending:
+    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Ending:
         return Ending.PINNED
-
-
-class SingleMethod(Plan):
-    """One method, restarted up to `restarts` times, then perhaps a local polish."""
-
-    _STORED = ("stage", "attempt", "status")
-    _SAMPLE, _METHOD, _POLISH = range(3)
-
-    def __init__(
-        self, problem: Problem, limits: Limits, method: Method, restarts: int, polish: bool
-    ) -> None:
-        super().__init__(problem, limits)
-        self.stages = [FirstSample(), method, LocalSearch()]
-        self.restarts, self.polish = restarts, polish and LocalSearch()._suits(problem)
-        self.stage = self._SAMPLE if method._needs_base() else self._METHOD
-        self.attempt, self.status = 0, 0
-
-    def description(self) -> dict[str, Any]:
-        return {"restarts": self.restarts, "polish": self.polish}
-
-    def search_tol(self, stage: int) -> float:
-        runs_on = self.limits.tol == 0 and stage == self._METHOD and not self.restarts
-        return 0 if runs_on else super().search_tol(stage)
-
-    def first(self, engine: Engine) -> Turn:
-        if self.polish:
-            engine.maxfev -= min(self.limits.maxfev // 5, 200 * (self.problem.dim + 1))
-        return Turn(self.stage, 0)
-
-    def after(self, engine: Engine, before: Found | None) -> Turn | Ending:
-        endings = (Ending.CONVERGED, Ending.MAXFEV, Ending.MAXITER)
-        if self.stage == self._POLISH:
-            return endings[self.status]
-        if engine.nfev >= engine.maxfev:
-            self.status = Ending.MAXFEV.status
-        elif engine.nit >= engine.maxiter:
-            self.status = Ending.MAXITER.status
-        elif self.stage == self._SAMPLE or self.attempt < self.restarts:
-            self.attempt += self.stage == self._METHOD
-            self.stage = self._METHOD
-            return Turn(self.stage, self.attempt)
-        if not self.polish:
-            return endings[self.status]
-        self.stage = self._POLISH
-        engine.maxfev, engine.counts_iterations = self.limits.maxfev, False
-        return Turn(self.stage, 1, self.problem.limits.clip(engine.best.x))

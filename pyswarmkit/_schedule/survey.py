@@ -5,24 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._ext.engine.search import ScriptedSearch, Search
-from pyswarmkit._ext.engine.space import Space
+from pyswarmkit._ext.engine.search import Search
 from pyswarmkit._searches.launch import Launch
+from pyswarmkit._searches.listed import ListedPoints
 from pyswarmkit.parts._method import Method
 
 _N_LINES, _N_STEPS = 3, 13
-
-
-class _OneBatch(ScriptedSearch):
-    def __init__(self, space: Space, points: Floats) -> None:
-        super().__init__(space, len(points))
-        self._points = points
-
-    def ask(self) -> Floats:
-        return self._points
-
-    def tell(self, values: Floats) -> None:
-        self.finished = True
 
 
 @dataclass
@@ -32,14 +20,14 @@ class FirstSample(Method):
     def _launch(self, launch: Launch) -> Search:
         problem, center = launch.problem, launch.region.center
         if problem.dim == 0:
-            return _OneBatch(problem.space, np.empty((1, 0)))
+            return ListedPoints(problem.space, np.empty((1, 0)))
         starts, ends = launch.generator.random((2, _N_LINES, problem.dim))
         # In few dimensions two random points may be close, so one variable spans its range.
         across = np.arange(_N_LINES), launch.generator.integers(problem.dim, size=_N_LINES)
         starts[across], ends[across] = 0.1 * starts[across], 1 - 0.1 * ends[across]
         lines = launch.region.at(np.linspace(starts, ends, _N_STEPS).reshape(-1, problem.dim))
         is_new = not (launch.guesses == center).all(axis=1).any()
-        return _OneBatch(problem.space, np.vstack([launch.guesses, *[center] * is_new, lines]))
+        return ListedPoints(problem.space, np.vstack([launch.guesses, *[center] * is_new, lines]))
 
 
 def looks_rugged(values: Floats) -> bool:

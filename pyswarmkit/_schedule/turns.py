@@ -1,16 +1,20 @@
 """The plan of a `Portfolio`: effort goes to the stages that advance, until none does."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
 from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.endings import Ending
 from pyswarmkit._schedule.evidence import Evidence
-from pyswarmkit._schedule.plan import Plan, Turn
+from pyswarmkit._schedule.filling import idle_stage
+from pyswarmkit._schedule.plan import Plan
 from pyswarmkit._schedule.survey import FirstSample, looks_rugged
+from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.launch import Found
 from pyswarmkit.parts import ComponentSearch, LocalSearch, Portfolio
 
@@ -26,14 +30,10 @@ class TakingTurns(Plan):
     """
 
     _STORED = (
-        "stage",
         "attempts",
         "clocks",
         "boosts",
-        "turn_start",
-        "last_charge",
         "is_rugged",
-        "is_polishing",
         "has_more_to_refine",
         "evidence",
     )
@@ -49,8 +49,7 @@ class TakingTurns(Plan):
         local = [k for k, stage in enumerate(self.stages) if isinstance(stage, LocalSearch)]
         self.refiner = local[0] if local else None
 
-        self.stage = self.turn_start = self.last_charge = 0
-        self.is_polishing = self.has_more_to_refine = False
+        self.has_more_to_refine = False
         self.attempts = np.zeros(len(self.stages), dtype=np.int64)
         self.clocks = np.r_[np.inf, np.zeros(len(suited))]
         self.boosts = np.ones(len(self.stages))
@@ -63,52 +62,76 @@ class TakingTurns(Plan):
         """A witness must not give up: it would end elsewhere though there is but one minimum."""
         return np.inf if self.evidence.seeks_witnesses else super().rival(best)
 
-    def first(self, engine: Engine) -> Turn:
-        return Turn(0, 0)
+    def convergence(self, engine: Engine) -> float:
+        return self.evidence.convergence(engine.nfev)
 
-    def after(self, engine: Engine, before: Found | None) -> Turn | Ending | None:
-        has_gained, is_finished = self._review(engine), engine.search.finished
-        if engine.nfev >= self.limits.maxfev:
-            return Ending.STALLED if self.evidence.has_stalled(engine.nfev) else Ending.MAXFEV
-        if engine.nit >= self.limits.maxiter:
-            return Ending.MAXITER
+    def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
+        super().report(result, best, turns)
+        if "status" in result and self.refiner:
+            result.jac = self.gradient_at(best)
+
+    def first(self, engine: Engine) -> Turn:
+        return Turn(0)
+
+    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Turn | Ending | None:
+        has_gained, is_finished = self._review(engine, turn), turn.batch.search.finished
+        if limit := self.limit_reached(engine):
+            return self._ending_at(limit, engine)
         # A search that keeps gaining goes on, but a slow one must not starve the refiner.
-        is_overdue = self.refiner is not None and engine.nfev > 3 * self.turn_start
+        is_overdue = self.refiner is not None and engine.nfev > 3 * turn.start
         if has_gained and not is_finished and not is_overdue:
-            self._allow_iterations(engine)
-            return None
-        end = Found.of(engine.search.best)
-        follows_best = self.is_polishing or isinstance(self.stages[self.stage], ComponentSearch)
-        if before is not None and is_finished and not follows_best:
-            self.evidence.hear_witness(end, before)
-        if (has_gained or not is_finished) and self.refiner and self.stage not in (0, self.refiner):
-            self.is_polishing = has_gained
-            return self._turn(engine, self.refiner, end)
+            turn.allow(self._length(turn.stage))
+            return turn
+        follows_best = turn.is_polishing or isinstance(self.stages[turn.stage], ComponentSearch)
+        if turn.before is not None and is_finished and turn.stage and not follows_best:
+            self.evidence.hear_witness(turn.end, turn.before)
+        if (has_gained or not is_finished) and self.refiner and turn.stage not in (0, self.refiner):
+            return self._turn(self.refiner, turn.end, is_polishing=has_gained)
         if self.evidence.shows_one_minimum and not self.has_more_to_refine:
             return Ending.AGREED
         # A run that has gained late may again, so it waits at least as long once more.
         if self.clocks.all() and self.evidence.has_stalled(engine.nfev, self.evidence.last_gain):
             return Ending.STALLED
+        if others:
+            is_unfinished = turn.stage == self.refiner and has_gained
+            return self._turn(turn.stage, turn.end, is_polishing=True) if is_unfinished else None
         stage = self._next_stage()
-        self.is_polishing = stage == self.refiner and self.has_more_to_refine
-        return self._turn(engine, stage, Found.of(engine.best) if self.is_polishing else None)
+        if stage == self.refiner and self.has_more_to_refine:
+            return self._turn(stage, Found.of(engine.best), is_polishing=True)
+        return self._turn(stage)
 
-    def _review(self, engine: Engine) -> bool:
+    def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
+        stage = idle_stage(self.stages, self.shares, self.clocks, turns, engine.best.exists)
+        return self._turn(stage) if stage else Turn(0, 1)
+
+    def _ending_at(self, limit: Ending, engine: Engine) -> Ending:
+        if limit is Ending.MAXFEV:
+            return Ending.STALLED if self.evidence.has_stalled(engine.nfev) else limit
+        # A maxiter is often meant for one descent, as in scipy. That one may well have converged.
+        is_alone = len(self.minima.table) == 1 and not self.is_rugged
+        return (
+            Ending.CONVERGED if is_alone and self.minima.is_led_by(Found.of(engine.best)) else limit
+        )
+
+    def _review(self, engine: Engine, turn: Turn) -> bool:
         """Learn from a turn and charge its stage. Return whether it gained anything of note."""
-        has_gained, is_first = self.evidence.note_gain(engine), int(self.attempts.sum()) <= 1
-        if self.stage == 0 and engine.nfev < self.limits.maxfev:
-            self.is_rugged = looks_rugged(engine.last_batch()[1])
-        elif self.stage == self.refiner:
+        stage, batch, is_first = turn.stage, turn.batch, int(self.attempts.sum()) <= 1
+        self.evidence.note_scale(batch.all_values())
+        holds_best = turn.end.rank <= Found.of(engine.best).rank
+        has_gained = holds_best and self.evidence.note_gain(engine)
+        if stage == 0 and batch.search.finished:
+            self.is_rugged |= looks_rugged(batch.all_values())
+        elif stage == self.refiner:
             # A descent has a limit on its steps, so one that gained may not be at its end.
             self.has_more_to_refine = has_gained
             # A first descent that gains nothing has met a plateau.
-            self.is_rugged |= is_first and not (has_gained or self.is_polishing)
-        if not self.is_polishing:
+            self.is_rugged |= is_first and not (has_gained or turn.is_polishing)
+        if not turn.is_polishing:
             # Anything beats the first sample, so the first search earns nothing by it.
             is_earned = has_gained and not is_first
-            self.boosts[self.stage] = _BOOST if is_earned else np.sqrt(self.boosts[self.stage])
-        cost, self.last_charge = engine.nfev - self.last_charge, engine.nfev
-        self.clocks[self.stage] += cost / (self.shares[self.stage] * self.boosts[self.stage])
+            self.boosts[stage] = _BOOST if is_earned else np.sqrt(self.boosts[stage])
+        cost, turn.n_charged = batch.n_tried - turn.n_charged, batch.n_tried
+        self.clocks[stage] += cost / (self.shares[stage] * self.boosts[stage])
         return has_gained
 
     def _next_stage(self) -> int:
@@ -120,15 +143,12 @@ class TakingTurns(Plan):
             return self.refiner
         return int(np.lexsort((self.shares, self.clocks))[0])
 
-    def _turn(self, engine: Engine, stage: int, lead: Found | None) -> Turn:
-        self.stage, self.turn_start = stage, engine.nfev
-        self.attempts[stage] += lead is None
-        self._allow_iterations(engine)
+    def _turn(self, stage: int, lead: Found | None = None, is_polishing: bool = False) -> Turn:
         if lead is None:
-            return Turn(stage, int(self.attempts[stage]) - 1)
-        return Turn(stage, 1, self.problem.limits.clip(lead.x))
+            self.attempts[stage] += 1
+            return Turn(stage, int(self.attempts[stage]) - 1, length=self._length(stage))
+        start = self.problem.limits.clip(lead.x)
+        return Turn(stage, 1, start, length=self._length(stage), is_polishing=is_polishing)
 
-    def _allow_iterations(self, engine: Engine) -> None:
-        attempt = int(self.attempts[self.stage]) - 1
-        length = self.stages[self.stage]._turn_length(self.problem, attempt)
-        engine.maxiter = int(min(self.limits.maxiter, engine.nit + length))
+    def _length(self, stage: int) -> float:
+        return self.stages[stage]._turn_length(self.problem, int(self.attempts[stage]) - 1)

@@ -1,5 +1,6 @@
 """What a method is told when it starts a search."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.search import Best, Slack
-from pyswarmkit._problem.problem import Box, Mask, Problem
+from pyswarmkit._problem.bounds import Box, Mask
+from pyswarmkit._problem.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,10 @@ class Launch:
     is_rugged
         Whether the run has seen ripples, steps or noise.
     maxfev, maxiter
-        What schedules should plan for.
+        What schedules should plan for. A resumed run may have more, so no array's shape may
+        depend on them.
+    memory
+        Arrays that the plan passes on from earlier in the run.
     """
 
     problem: Problem
@@ -58,6 +63,7 @@ class Launch:
     tol: float
     maxfev: float
     maxiter: float
+    memory: Mapping[str, Floats]
 
     @cached_property
     def region(self) -> Box:
@@ -82,7 +88,15 @@ class Launch:
         return self.problem.guesses[: None if self.attempt == 0 else 0]
 
     def random_points(self, count: int) -> Floats:
-        return self.region.at(self.generator.random((count, self.problem.dim)))
+        design, dim = self.problem.design, self.problem.dim
+        if design is None or count == 1:
+            return self.region.at(self.generator.random((count, dim)))
+        from scipy.stats import qmc
+
+        sampler = getattr(qmc, design)(dim, seed=self.generator)
+        # Sobol' points come in powers of two.
+        n_drawn = 1 << (count - 1).bit_length() if design == "Sobol" else count
+        return self.region.at(sampler.random(n_drawn)[:count])
 
     def slack(self, shrink: float) -> Slack:
         constraints = self.problem.constraints

@@ -34,3 +34,12 @@ class Stored:
             else:
                 stored = checked(state, prefix + name, np.array(value))
                 setattr(self, name, stored.copy() if stored.ndim else stored.item())
+
+
+def under(state: State, prefix: str) -> dict[str, NDArray[Any]]:
+    """The entries whose names start with `prefix`, without it."""
+    return {name[len(prefix) :]: state[name] for name in state if name.startswith(prefix)}
+
+
+def prefixed(state: Mapping[str, Any], prefix: str) -> dict[str, NDArray[Any]]:
+    return {prefix + name: np.array(value) for name, value in state.items()}

@@ -1,8 +1,10 @@
 """The checkpoint file: named arrays in a NumPy ``.npz`` archive, with a digest and no pickle."""
 
+import contextlib
 import hashlib
 import io
 import os
+import shutil
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,8 @@ def write_archive(path: Path, arrays: State) -> None:
     partial = path.with_name(f"{path.name}.partial")
     try:
         with partial.open("wb") as file:
+            if path.exists():
+                shutil.copymode(path, partial)
             file.write(body)
             file.write(_digest(body))
             file.flush()
@@ -36,6 +40,17 @@ def write_archive(path: Path, arrays: State) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+    _sync_folder(path.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make the renaming survive a power cut. Windows and some file systems offer no way."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def read_archive(path: Path) -> dict[str, NDArray[Any]]:
@@ -45,7 +60,7 @@ def read_archive(path: Path) -> dict[str, NDArray[Any]]:
         raise ValueError(f"checkpoint {path} is damaged, or is not a checkpoint.")
     with np.load(io.BytesIO(content), allow_pickle=False) as archive:
         arrays = dict(archive)
-    check_format(arrays.pop("format_version", np.array(None)).tolist(), f"checkpoint {path}")
+    check_format(arrays.get("format_version", np.array(None)).tolist(), f"checkpoint {path}")
     return arrays
 
 

@@ -1,160 +1,72 @@
-"""Save a run as it goes, and resume it if it is the same run."""
+"""A checkpoint: a run's state in a file, with the settings that tell whose it is."""
 
-import hashlib
 import json
 import os
-import signal
-import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pyswarmkit._ext.engine.objective import Objective
-from pyswarmkit._problem.problem import Problem
-from pyswarmkit._run.run import Run
+from pyswarmkit._checks import warn
+from pyswarmkit._searches.stored import State
 from pyswarmkit._storage.archive import read_archive, write_archive
-from pyswarmkit.parts._base import Part
-
-_SHORTEST_INTERVAL = 1.0
-# Saving may take this share of the time.
-_OVERHEAD = 0.02
+from pyswarmkit._storage.identity import BUDGETS
+from pyswarmkit._storage.lock import exclusive
 
 
 class Checkpoint:
-    def __init__(self, path: Any, run: Run, seed: Any) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise TypeError(f"checkpoint must be a path, not {path!r:.80}.")
-        self.path, self.run = Path(os.path.realpath(path)), run
-        if self.path.exists() and not self.path.is_file():
-            raise ValueError(f"checkpoint {path} must be a file.")
-        if not (self.path.parent.is_dir() and os.access(self.path.parent, os.W_OK)):
-            raise ValueError(f"checkpoint {path} must be in a folder that exists and is writable.")
-        self.settings = _describe(run, seed)
-        self._due = -np.inf
-        self._is_interrupted = False
+    """`stored` is what the file held when it was opened; empty if there was none."""
 
-    def resume(self, objective: Objective) -> None:
-        """Load the file, if there is one."""
-        if not self.path.exists():
-            return
-        state = read_archive(self.path)
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.stored = read_archive(path) if path.exists() else {}
+        self.version = int(self.stored.get("format_version", 0))
+        self._is_failing = False
+
+    def compare(self, settings: dict[str, Any]) -> bool:
+        """Refuse the file of another run. Return whether the budget has grown."""
+        has_grown = False
         # Only stored names are compared, so a later release may add settings.
-        for name, value in json.loads(str(state.get("settings", "{}"))).items():
-            if self.settings.get(name) != value:
-                raise self._foreign(name.partition("__")[0])
+        for name, value in json.loads(str(self.stored.get("settings", "{}"))).items():
+            if settings.get(name) == value:
+                continue
+            if name not in BUDGETS or int(settings[name]) < int(value):
+                raise self.foreign(name.partition("__")[0])
+            has_grown = True
+        return has_grown
+
+    def save(self, state: State, settings: dict[str, Any]) -> None:
+        """A file that cannot be written must not cost the run, so that only warns."""
         try:
-            self.run.load(state)
-        except (ValueError, KeyError) as error:
-            raise ValueError(f"checkpoint {self.path} cannot be resumed: {error}.") from None
-        if not self._fits(objective):
-            raise self._foreign("fun")
-
-    def save_if_due(self) -> None:
-        if self._is_interrupted:
-            self.save()
-            raise KeyboardInterrupt
-        if time.monotonic() >= self._due:
-            self.save()
-
-    def save(self) -> None:
-        start = time.monotonic()
-        write_archive(
-            self.path, self.run.state() | {"settings": np.array(json.dumps(self.settings))}
-        )
-        end = time.monotonic()
-        self._due = end + max(_SHORTEST_INTERVAL, (end - start) / _OVERHEAD)
-
-    @contextmanager
-    def saving_at_exit(self) -> Iterator[None]:
-        """Save when the run ends, is interrupted or fails in the user's code."""
-        takes_signal = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if takes_signal:
-            signal.signal(signal.SIGINT, self._on_interrupt)
-        try:
-            yield
-        except BaseException:
-            if self.run.engine.in_user_code:
-                self.save()
-            raise
+            write_archive(self.path, {**state, "settings": np.array(json.dumps(settings))})
+        except OSError as error:
+            was_failing, self._is_failing = self._is_failing, True
+            if not was_failing:
+                warn(f"checkpoint {self.path} cannot be saved: {error}.", RuntimeWarning)
         else:
-            self.save()
-        finally:
-            if takes_signal:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
-        if self._is_interrupted:
-            raise KeyboardInterrupt
+            self._is_failing = False
 
-    def _on_interrupt(self, *_: Any) -> None:
-        """Half a step cannot be saved, so Ctrl-C waits for its end, unless it is pressed again."""
-        if self.run.engine.in_user_code or self._is_interrupted:
-            raise KeyboardInterrupt
-        self._is_interrupted = True
-
-    def _fits(self, objective: Objective) -> bool:
-        """Whether the objective repeats the stored best value, or is too noisy to tell."""
-        best = self.run.progress()
-        if not np.isfinite(best.fun):
-            return True
-        value = objective(best.x[np.newaxis])[0]
-        if np.isclose(value, best.fun, rtol=1e-9, atol=0):
-            return True
-        return not np.array_equal(objective(best.x[np.newaxis]), [value], equal_nan=True)
-
-    def _foreign(self, name: str) -> ValueError:
+    def foreign(self, name: str) -> ValueError:
+        advice = "It may only grow. " if name in BUDGETS else ""
         return ValueError(
             f"checkpoint {self.path} belongs to another problem or run: it differs in {name}. "
-            "Repeat the call that made it, or choose another path."
+            f"{advice}Repeat the call that made it, or choose another path."
         )
 
 
-def _describe(run: Run, seed: Any) -> dict[str, Any]:
-    """What must be the same for a stored run to go on, under the names that users know."""
-    problem, limits = run.problem, run.limits
-    corners = problem.space.decode(np.array([problem.limits.low, problem.limits.high]))
-    settings = {
-        "integrality": _digest(np.flatnonzero(problem.is_integer)),
-        "bounds": _digest(corners, problem.limits.low, problem.limits.high),
-        "x0": _digest(problem.guesses),
-        "init_bounds": _digest(problem.start.low, problem.start.high),
-        "constraints": _describe_constraints(problem),
-        "jac": problem.jac is not None,
-        "rng": int(seed) if isinstance(seed, Integral) else None,
-        **{name: repr(getattr(limits, name)) for name in ("maxiter", "maxfev", "target", "tol")},
-        **run.plan.description(),
-    }
-    for k, stage in enumerate(run.plan.stages):
-        for name, value in {"": stage, **stage.get_params()}.items():
-            settings[f"method__{k}__{name}"] = _describe_value(value)
-    return settings
-
-
-def _describe_constraints(problem: Problem) -> str | None:
-    """Their numbers, and unless they are noisy their margins at one lopsided point."""
-    if problem.constraints is None:
-        return None
-    point = problem.space.decode(problem.start.at(np.linspace(0.37, 0.71, problem.dim))[np.newaxis])
-    first, second = (problem.constraints.margins(point) for _ in range(2))
-    # Few digits, so that another platform's rounding is no difference.
-    digits = [f"{m:.5g}" for m in first.flat if np.array_equal(first, second, equal_nan=True)]
-    return _digest(*problem.constraints.description(), np.array(digits, dtype=float))
-
-
-def _describe_value(value: Any) -> Any:
-    if isinstance(value, Part):
-        return type(value).__name__
-    if isinstance(value, np.ndarray):
-        return _digest(value)
-    return len(value) if isinstance(value, tuple) else callable(value) or value
-
-
-def _digest(*arrays: np.ndarray) -> str:
-    content = b"|".join(np.asarray(array + 0.0, "<f8").tobytes() for array in arrays)
-    return hashlib.sha256(content).hexdigest()
+@contextmanager
+def opened(given: Any) -> Iterator[Checkpoint | None]:
+    if given is None:
+        yield None
+        return
+    if not isinstance(given, str | os.PathLike):
+        raise TypeError(f"checkpoint must be a path, not {given!r:.80}.")
+    path = Path(os.path.realpath(given))
+    if path.exists() and not path.is_file():
+        raise ValueError(f"checkpoint {given} must be a file.")
+    if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        raise ValueError(f"checkpoint {given} must be in a folder that exists and is writable.")
+    with exclusive(path):
+        yield Checkpoint(path)

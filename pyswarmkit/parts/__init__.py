@@ -4,7 +4,10 @@ Parts have scikit-learn's ``get_params`` and ``set_params``, so a grid search ca
 them, as in ``method__rule__c1``.
 """
 
+from pyswarmkit.parts._components import ComponentSearch
+from pyswarmkit.parts._covariance import CovarianceSampling
 from pyswarmkit.parts._inertia import LinearInertia, RandomInertia
+from pyswarmkit.parts._local import LocalSearch
 from pyswarmkit.parts._migration import FitnessMigration, PenaltyMigration
 from pyswarmkit.parts._portfolio import Portfolio
 from pyswarmkit.parts._rules import (
@@ -14,7 +17,6 @@ from pyswarmkit.parts._rules import (
     SelfOrganizing,
     Stereotyping,
 )
-from pyswarmkit.parts._searches import ComponentSearch, CovarianceSampling, LocalSearch
 from pyswarmkit.parts._swarms import PSO, MultiSwarm
 from pyswarmkit.parts._topologies import (
     Completing,

@@ -24,6 +24,10 @@ class Method(Part):
         """The iterations after which a portfolio ends a search that has found no new best."""
         return math.inf
 
+    def _most_at_once(self) -> float:
+        """How many of its searches may usefully run side by side."""
+        return math.inf
+
     def _needs_base(self) -> bool:
         """Whether a launch needs an evaluated point to start from."""
         return False

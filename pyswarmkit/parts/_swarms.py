@@ -12,8 +12,9 @@ from pyswarmkit._ext.engine.rng import Random
 from pyswarmkit._ext.swarm.particle_swarm import ParticleSwarm
 from pyswarmkit._ext.swarm.particles import Particles
 from pyswarmkit._ext.swarm.subswarm import Boundary, Clip, Reflect, Subswarm
+from pyswarmkit._problem.bounds import FAR
 from pyswarmkit._problem.objectives import as_component_scores
-from pyswarmkit._problem.problem import FAR, Problem
+from pyswarmkit._problem.problem import Problem
 from pyswarmkit._searches.launch import Launch
 from pyswarmkit.parts._base import checked, choice, count, part_of, real, several
 from pyswarmkit.parts._inertia import AnyInertia, LinearInertia, build_inertia, check_inertia

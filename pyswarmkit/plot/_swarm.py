@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import OptimizeResult
 from scipy.stats import rankdata
 
-from pyswarmkit._checks import Floats, as_floats, check_count, check_real
+from pyswarmkit._checks import check_count, check_real
+from pyswarmkit._problem.bounds import read_finite_box
 from pyswarmkit._problem.objectives import as_objective
 from pyswarmkit.plot._axes import get_axes
 from pyswarmkit.plot._recorder import Recorder, read_frames
@@ -144,7 +145,10 @@ def _stage(
     frames: list[OptimizeResult], fun: Any, bounds: Any, ax: "Axes | None"
 ) -> tuple["Axes", Callable[[int], Any]]:
     """Draw the contours. Returns the axes, and the function that shows a frame on them."""
-    box, objective = _read_box(bounds), as_objective(fun, (), False, 2)
+    finite, objective = read_finite_box("bounds", bounds, 2), as_objective(fun, (), False, 2)
+    if not finite.width.all():
+        raise ValueError(f"bounds must have low < high to be drawn, not {bounds!r:.80}.")
+    box = list(zip(finite.low, finite.high, strict=True))
     ax = get_axes(ax)
     x, y = np.meshgrid(*(np.linspace(low, high, _GRID_SIZE) for low, high in box))
     values = objective(np.column_stack([x.ravel(), y.ravel()]))
@@ -163,12 +167,3 @@ def _stage(
 
     show(0)
     return ax, show
-
-
-def _read_box(bounds: Any) -> Floats:
-    if isinstance(bounds, Bounds):
-        bounds = np.column_stack([bounds.lb, bounds.ub])
-    box = as_floats("bounds", bounds)
-    if box.shape != (2, 2) or not np.isfinite(box).all() or (box[:, 0] >= box[:, 1]).any():
-        raise ValueError(f"bounds must be two finite pairs with low < high, not {bounds!r:.80}.")
-    return box

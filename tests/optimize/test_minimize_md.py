@@ -194,7 +194,7 @@ def test_an_exception_arrives_unchanged():
         ({"maxiter": 0}, "maxiter must be at least 1"),
         ({"bounds": (0, np.inf)}, "bounds must be finite"),
         ({"bounds": (None, 1)}, "bounds must be finite"),
-        ({"bounds": (1, 0)}, "low 1 above high 0"),
+        ({"bounds": (1, 0)}, "low is 1 and high is 0"),
         ({"bounds": [(0, 1)] * 3}, "8 pairs"),
         ({"target": np.nan}, "target"),
         ({"component_fun": 3}, "component_fun must be callable"),

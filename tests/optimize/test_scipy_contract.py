@@ -34,7 +34,7 @@ def test_three_ways_to_call_agree(x0):
 
 
 @pytest.mark.parametrize(
-    ("name", "meant"), [("maxfevs", "maxfev"), ("seed", "rng"), ("inertai", "inertia")]
+    ("name", "meant"), [("maxfevs", "maxfev"), ("random_state", "rng"), ("inertai", "inertia")]
 )
 def test_misspelt_option_gets_the_nearest_name(name, meant):
     with pytest.warns(OptimizeWarning, match=f"{name}. Did you mean '{meant}'") as caught:
@@ -173,7 +173,7 @@ def test_fun_may_return_any_kind_of_number(form):
         ({"vectorized": "columns"}, "vectorized must be"),
         ({"workers": 0}, "workers must be"),
         ({"callback": 3}, "callback must be callable"),
-        ({"callback": lambda x, convergence: None}, "callback must be callback"),
+        ({"callback": lambda x, y, z: None}, "callback must be callback"),
         ({"jac": "exact"}, "jac"),
         ({"integrality": [True] * 3}, "integrality must be"),
         ({"init_bounds": (6, 7)}, "init_bounds of variable 0"),

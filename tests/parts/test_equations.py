@@ -55,7 +55,7 @@ class Before:
     """A swarm's state just before a move."""
 
     def __init__(self, swarm):
-        search = swarm._run.engine.search
+        search = swarm._run.turns[0].batch.search
         state = {name.removeprefix("particles."): value for name, value in search.state().items()}
         self.x, self.v, self.p = (state[name][:N, :DIM] for name in ("points", "v", "best_x"))
         self.f, self.progress = state["best_value"], state["iteration"] / MAXITER

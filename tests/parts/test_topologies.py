@@ -21,7 +21,7 @@ def make(topology, n, seed=0, **options):
 
 
 def graphs(swarm):
-    return [topology.graph() for topology in swarm._run.engine.search.topologies()]
+    return [topology.graph() for topology in swarm._run.turns[0].batch.search.topologies()]
 
 
 def graph_after(swarm, iterations=0):

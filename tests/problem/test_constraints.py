@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeWarning, milp
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, milp
 from scipy.sparse import eye_array
 
 from pyswarmkit import minimize
@@ -124,11 +124,6 @@ def test_knapsack_matches_an_exact_solver():
 def test_bad_constraint_is_named_before_fun_is_called(constraints, message):
     with pytest.raises((ValueError, TypeError), match=message):
         minimize(never_called, bounds=BOX, constraints=constraints)
-
-
-def test_keep_feasible_is_not_ignored_in_silence():
-    with pytest.warns(OptimizeWarning, match="keep_feasible"):
-        minimize(squares, bounds=BOX, constraints=Bounds(1, 2, keep_feasible=True), maxiter=0)
 
 
 def test_inequalities_that_leave_no_room():

@@ -160,7 +160,7 @@ def assert_refused(path, message, fun=ripples, **changes):
         {"integrality": True},
         {"constraints": MIXED["constraints"]},
         {"method": "standard"},
-        {"maxfev": 4000},
+        {"maxfev": 2000},
         {"rng": 1},
     ],
     ids=lambda change: next(iter(change)),
@@ -186,7 +186,7 @@ def test_damaged_checkpoint_is_refused(saved, data):
     ("entry", "value", "message"),
     [
         ("format_version", np.array(99), "format version 99"),
-        ("engine.search.n_chosen", np.array(10**9), "out of range"),
+        ("turn0.batch.search.n_chosen", np.array(10**9), "out of range"),
         ("engine.best.x", np.zeros(9), "wrong shape"),
     ],
 )

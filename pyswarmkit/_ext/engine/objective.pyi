@@ -11,15 +11,17 @@ class Objective:
     def __call__(self, points: Floats) -> Floats: ...
 
 class PointwiseObjective(Objective):
-    def __init__(self, fun: Callable[..., Any], args: tuple[Any, ...]) -> None: ...
+    def __init__(
+        self,
+        fun: Callable[..., Any],
+        args: tuple[Any, ...],
+        is_excused: Callable[[Exception, Floats], bool] | None = None,
+    ) -> None: ...
 
 class BatchObjective(Objective):
     def __init__(
         self, fun: Callable[..., Any], args: tuple[Any, ...], transposed: bool
     ) -> None: ...
-
-class ForeignObjective(Objective):
-    def __init__(self, owner: object, capsule: object, takes_data: bool, max_dim: int) -> None: ...
 
 class ComponentScores:
     needs_gil: bool

@@ -14,8 +14,14 @@ class Search(Stateful):
     best: Best
     needs_gil: bool
     finished: bool
+    is_mid_iteration: bool
+    calls_user_code: bool
+    vectors: Floats | None
+    margins: Floats | None
     n_chosen: int
     def __init__(self, space: Space, capacity: int) -> None: ...
+    def findings(self) -> dict[str, Floats] | None: ...
+    def close(self) -> None: ...
 
 class ScriptedSearch(Search): ...
 

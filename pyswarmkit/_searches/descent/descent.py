@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._problem.problem import FAR, Box, Mask
+from pyswarmkit._problem.bounds import FAR, Box, Mask
 from pyswarmkit._searches.descent.probe import Probe
-from pyswarmkit._searches.descent.solvers import LARGEST_FOR_FULL_HESSIAN, solve
+from pyswarmkit._searches.descent.solvers import solve, uses_limited_memory
 from pyswarmkit._searches.descent.suspended import Suspended
 from pyswarmkit._searches.descent.trials import Trials
 from pyswarmkit._searches.launch import Launch
@@ -39,8 +39,14 @@ class Descent:
         self.is_open = launch.is_open[self.probe.moving]
         self.is_constrained = launch.problem.constraints is not None
         self.clearance, self.steps_left, self.has_given_up = _CLEARANCE, 0, False
+        self.has_settled = False
 
     def steps(self) -> Steps:
+        yield from self._zoom()
+        if self.has_settled:
+            self.probe.journal.findings = {"jac": self.probe.gradient}
+
+    def _zoom(self) -> Steps:
         """A variable that ends far smaller than its width gets a narrower one, and another go."""
         yield from self._converge()
         narrowest = 1e-9 * self.probe.width
@@ -99,7 +105,10 @@ class Descent:
         while self.steps_left > 0 and not self.has_given_up:
             origin = self.x
             path = yield from self._solve(origin)
-            self.x = path[-1][0] if path else origin
+            if path:
+                self.x = path[-1][0]
+                is_still = len(path) > 1 and self._is_within(self.x, path[-2][0], 1e-6)
+                self.has_settled = is_still or (self.steps_left > 0 and not self.has_given_up)
             if not (is_far := self._is_at_fence(self.x, origin)).any():
                 return
             self.probe.widen(np.minimum(np.where(is_far, 10, 1) * self.probe.width, FAR))
@@ -119,10 +128,10 @@ class Descent:
 
         path: Path = []
         # L-BFGS-B asks for slopes at each trial, and SLSQP only where it accepts one.
-        idle_left = most_idle = 12 if probe.moving.size > LARGEST_FOR_FULL_HESSIAN else 2
+        idle_left = most_idle = 12 if uses_limited_memory(probe.moving.size, is_equality) else 2
         trials = Trials(probe, partial(self._unscaled, origin))
         box, first_slopes = self._scaled_limits(origin), _scaled(slopes, 0, units).T
-        with Suspended(partial(solve, box, is_equality, first_slopes)) as solver:
+        with Suspended(partial(solve, box, is_equality, first_slopes), probe.journal) as solver:
             while (question := solver.question()) and trials.count <= _MOST_TRIALS:
                 z, wants_slopes = question
                 if not np.isfinite(z).all():
@@ -136,6 +145,7 @@ class Descent:
                 row = yield from probe.row(x, expect_slopes=True)
                 # Without constraints, a point that is no better is a trial or a stall.
                 if self.is_constrained or not path or row[0] < path[-1][1]:
+                    probe.journal.has_stepped |= bool(path)
                     path.append((x, float(row[0])))
                     idle_left, self.steps_left = most_idle, self.steps_left - 1
                     if not np.isfinite(row).all() or self._has_ended(path):

@@ -26,6 +26,7 @@ class Probe:
         self.low, self.high = problem.limits.low[self.moving], problem.limits.high[self.moving]
         self._nearby: Floats | None = None
         self._slopes: Floats | None = None
+        self.gradient = np.full(problem.dim, np.nan)
         self.start_over(width[self.moving])
 
     def start_over(self, width: Floats) -> None:
@@ -63,7 +64,11 @@ class Probe:
             slopes[:, 0] = np.where(np.isfinite(gradient), gradient, 0) * self.width
         elif self.is_central and row.size == 1:
             self._adapt_steps(row[0], self._nearby.reshape(2, -1))
-        self._slopes = slopes
+        if (constraints := self.problem.constraints) and constraints.has_jac:
+            given = self.journal.note(len(slopes), lambda: self._given_slopes(x))
+            slopes[:, 1:] = np.where(np.isfinite(given), given, slopes[:, 1:])
+        self._slopes, self.gradient = slopes, np.zeros(self.problem.dim)
+        self.gradient[self.moving] = slopes[:, 0] / self.width
         return slopes
 
     def use_central_differences(self) -> None:
@@ -109,8 +114,8 @@ class Probe:
         return self.journal.note(len(points), self._told)
 
     def _told(self) -> Floats:
-        values, constraints = self.journal.told[:, np.newaxis], self.problem.constraints
-        return values if constraints is None else np.hstack([values, constraints.latest])
+        values, margins = self.journal.told[:, np.newaxis], self.journal.margins
+        return values if margins is None else np.hstack([values, margins])
 
     def _margins(self, x: Floats, columns: np.ndarray, places: Floats) -> Floats:
         """Rows without the objective's value, which its own gradient makes needless."""
@@ -120,9 +125,14 @@ class Probe:
         points = self.problem.space.decode(_varied(x, columns, places))
         return np.hstack([blank, constraints.margins(points)])
 
+    def _given_slopes(self, x: Floats) -> Floats:
+        assert self.problem.constraints is not None
+        slopes = self.problem.constraints.given_slopes(self.problem.decode(x))
+        return (slopes[:, self.problem.columns[self.moving]] * self.width).T
+
     def _gradient(self, x: Floats) -> Floats:
         assert self.problem.jac is not None
-        point = self.problem.space.decode(x[np.newaxis])[0]
+        point = self.problem.decode(x)
         gradient = as_reals(self.problem.jac(point, *self.problem.args), "jac").ravel()
         if gradient.shape != point.shape:
             raise ValueError(f"jac must return shape {point.shape}, not {gradient.shape}.")

@@ -12,21 +12,25 @@ from scipy.linalg import qr
 from scipy.optimize import Bounds, minimize
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._problem.problem import Box, Mask
+from pyswarmkit._problem.bounds import Box, Mask
 
 Ask = Callable[[tuple[Floats, bool]], Floats]
 
 # SLSQP takes time cubic in the number of variables at each step.
-LARGEST_FOR_FULL_HESSIAN = 64
+_LARGEST_FOR_FULL_HESSIAN = 64
 LARGEST_CONSTRAINED = 300
 # More than a descent allows: the limit only ends a solver that circles without asking.
 _MOST_STEPS = 3000
 
 
+def uses_limited_memory(dim: int, is_equality: Mask) -> bool:
+    return is_equality.size == 0 and dim > _LARGEST_FOR_FULL_HESSIAN
+
+
 def solve(box: Box, is_equality: Mask, first_slopes: Floats, ask: Ask) -> None:
     row, slopes = _cached(ask, False), _cached(ask, True)
     start, equalities = np.zeros_like(box.low), np.flatnonzero(is_equality) + 1
-    if is_equality.size == 0 and box.low.size > LARGEST_FOR_FULL_HESSIAN:
+    if uses_limited_memory(box.low.size, is_equality):
         settings: dict[str, Any] = {
             "method": "L-BFGS-B",
             "bounds": Bounds(box.low, box.high),

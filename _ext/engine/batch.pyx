@@ -1,0 +1,148 @@
+"""The points that one search has proposed, and what is known of each."""
+
+import numpy as np
+
+from pyswarmkit._ext.simd.dispatch import zero_rows
+
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from pyswarmkit._ext.engine.ranking cimport is_better
+
+
+cdef class Batch(Stateful):
+    """A search's current batch. Its points may be answered one by one, in any order.
+
+    The budget admits the first `n_admitted` points, of which `n_open` are not counted yet.
+    `n_tried` counts the points of all its batches, and `steps_left` the batches it may still
+    propose. A point is barred if it fails a constraint that `fun` relies on.
+    """
+
+    def __init__(self, Search search not None, int64_t steps_left):
+        capacity = search.points.shape[0]
+        self.search, self.steps_left = self.keep("search", search), steps_left
+        self.values = self.keep("values", np.zeros(capacity))
+        self.violations = self.keep("violations", np.zeros(capacity))
+        self.status = self.keep("status", np.zeros(capacity, np.uint8), (WAITING, COUNTED))
+        self.is_barred = self.keep("is_barred", np.zeros(capacity, np.uint8))
+        self.ranked_values, self.addresses = np.zeros(capacity), np.zeros(capacity, np.uintp)
+        if search.space.needs_decoding:
+            self.decoded = zero_rows(capacity, search.space.full_dim)
+        self.keep_attributes(("n_admitted", "n_open"), (0, capacity))
+        self.keep_attributes(("n_tried", "steps_left", "has_ticked"))
+
+    def points(self, indices):
+        """The user's points at these places in the batch."""
+        return self.search.space.decode(self.rows(indices))
+
+    def take(self, Py_ssize_t most):
+        """Mark up to `most` waiting points as out, and return their places."""
+        status = np.asarray(self.status)[:self.n_admitted]
+        indices = np.flatnonzero(status == WAITING)[:most]
+        status[indices] = OUT
+        return indices
+
+    def recall(self, but=()):
+        """Make the points that are out wait again, `but` for those at these places."""
+        status = np.asarray(self.status)
+        status[status == OUT] = WAITING
+        status[list(but)] = OUT
+
+    def answer(self, indices, values, vectors=None):
+        if vectors is not None and vectors.shape[1]:
+            if self.vectors is None:
+                self.vectors = np.full((self.values.shape[0], vectors.shape[1]), np.nan)
+            self.vectors[indices] = vectors
+        np.asarray(self.values)[indices] = values
+        np.asarray(self.status)[indices] = ANSWERED
+
+    def all_values(self):
+        """One for each admitted point, once they are answered; infinite where it is barred."""
+        return np.array(self.values[:self.n_admitted])
+
+    def evaluated(self, bint only_uncounted=False):
+        """The rows, values and violations of the points at which `fun` has been called."""
+        status = np.asarray(self.status)[:self.n_admitted]
+        is_known = status == ANSWERED if only_uncounted else status >= ANSWERED
+        indices = np.flatnonzero(is_known & (np.asarray(self.is_barred)[:self.n_admitted] == 0))
+        values, violations = np.asarray(self.values), np.asarray(self.violations)
+        return self.rows(indices), values[indices], violations[indices]
+
+    def rows(self, indices):
+        chosen = np.asarray(self.search.chosen)[indices]
+        return np.asarray(self.search.points)[chosen, :self.search.space.dim]
+
+    def state(self, prefix=""):
+        state = super().state(prefix)
+        if self.vectors is not None:
+            state[prefix + "vectors"] = self.vectors.copy()
+        return state
+
+    def load(self, state, prefix=""):
+        super().load(state, prefix)
+        if prefix + "vectors" in state:
+            self.vectors = np.array(state[prefix + "vectors"], dtype=np.float64)
+
+    cdef int propose(self) except -1 nogil:
+        self.n_admitted, self.has_ticked, self.is_ready = 0, False, False
+        self.search.propose()
+        memset(&self.status[0], WAITING, self.search.n_chosen)
+        memset(&self.is_barred[0], 0, self.search.n_chosen)
+        memset(&self.violations[0], 0, self.search.n_chosen * sizeof(double))
+        return 0
+
+    cdef void locate(self) noexcept nogil:
+        """Point `addresses` at the user's form of each admitted point."""
+        cdef Py_ssize_t i
+        cdef double* row
+        for i in range(self.n_admitted):
+            row = self.row(i)
+            if self.search.space.needs_decoding:
+                self.search.space.decode_row(row, &self.decoded[i, 0])
+                row = &self.decoded[i, 0]
+            self.addresses[i] = <uintptr_t> row
+
+    cdef int judge(self, object constraints) except -1:
+        cdef Py_ssize_t i
+        cdef const unsigned char[::1] is_barred
+        self.margins, violations, barred = constraints(self.points(slice(self.n_admitted)))
+        np.asarray(self.violations)[:self.n_admitted] = violations
+        is_barred = barred.view(np.uint8)
+        for i in range(self.n_admitted):
+            if is_barred[i] and self.status[i] == WAITING:
+                self.status[i], self.is_barred[i], self.values[i] = ANSWERED, True, INFINITY
+                if self.vectors is not None:
+                    self.vectors[i] = np.nan
+        return 0
+
+    cdef bint is_answered(self) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(self.n_admitted):
+            if self.status[i] < ANSWERED:
+                return False
+        return True
+
+    cdef Py_ssize_t rank(self) noexcept nogil:
+        """Put values that are not finite last, and return the place of the best point."""
+        cdef Py_ssize_t i, winner = 0
+        cdef double* values = &self.ranked_values[0]
+        cdef double* violations = &self.violations[0]
+        for i in range(self.n_admitted):
+            values[i] = self.values[i]
+            if not values[i] < INFINITY and not self.is_barred[i]:
+                values[i] = violations[i] = INFINITY
+            if is_better(violations[i], values[i], violations[winner], values[winner]):
+                winner = i
+        return winner
+
+    cdef int deliver(self) except -1 nogil:
+        """Give the search the results of a whole batch."""
+        if self.vectors is not None or self.margins is not None:
+            with gil:
+                self.search.margins = self.margins
+                if self.vectors is not None:
+                    self.search.vectors = self.vectors[:self.n_admitted].copy()
+        self.search.accept(&self.ranked_values[0], &self.violations[0])
+        self.search.n_chosen = 0
+        self.steps_left -= 1
+        return 0

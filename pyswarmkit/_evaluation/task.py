@@ -1,0 +1,102 @@
+"""The user's function in a form that can travel to a worker."""
+
+import traceback
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.engine.objective import Objective, as_reals
+from pyswarmkit._problem.bounds import Box
+from pyswarmkit._problem.objectives import as_objective, is_compiled
+from pyswarmkit._problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class Failure:
+    """What stands for the value of an evaluation that was skipped."""
+
+    summary: str
+    details: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> Self:
+        return cls(f"{type(error).__name__}: {error}", "".join(traceback.format_exception(error)))
+
+
+@dataclass(frozen=True)
+class Task:
+    """Called with one point, it returns the value; with rows of points, one for each.
+
+    `walls` are the bounds of the real variables, and NaN for the others. `vector_name` is what
+    to call a `fun` that returns a vector. If the task `skips`, a value may be a `Failure`.
+    """
+
+    fun: Any
+    args: tuple[Any, ...]
+    vectorized: bool | str
+    walls: Box
+    vector_name: str | None
+    skips: bool
+
+    @classmethod
+    def of(cls, fun: Any, problem: Problem, vectorized: bool | str, skips: bool) -> Self:
+        is_real = np.isin(np.arange(problem.space.full_dim), problem.columns[~problem.is_integer])
+        walls = problem.bounds.where(is_real, Box(np.array(np.nan), np.array(np.nan)))
+        vector_name = problem.vectors.name if problem.vectors else None
+        task = cls(fun, problem.args, vectorized, walls, vector_name, skips)
+        task.objective()  # A fun that cannot work is refused before any worker starts.
+        return task
+
+    @property
+    def takes_blocks(self) -> bool:
+        return bool(self.vectorized) or is_compiled(self.fun)
+
+    def objective(self) -> Objective:
+        dim = self.walls.low.size
+        return as_objective(self.fun, self.args, self.vectorized, dim, self._is_excused)
+
+    def __call__(self, x: Floats, _unique: object = None) -> Any:
+        """`_unique` keeps a scheduler that caches from taking a repeated point for one task."""
+        values = self._attempt(np.atleast_2d(x))
+        return values if x.ndim == 2 else values[0]
+
+    def _attempt(self, points: Floats) -> Any:
+        try:
+            return self._vectors(points) if self.vector_name else self.objective()(points)
+        except Exception as error:
+            if not self.skips:
+                raise
+            if len(points) == 1:
+                return [Failure.of(error)]
+        return [self(point) for point in points]
+
+    def _vectors(self, points: Floats) -> Any:
+        if not self.vectorized:
+            return [self._vector(point) for point in points]
+        is_transposed, count = self.vectorized is True, len(points)
+        argument = points.copy().T if is_transposed else points.copy()
+        returned = as_reals(self.fun(argument, *self.args), str(self.vector_name))
+        table = returned.T if is_transposed else returned
+        if table.ndim not in (1, 2) or len(table) != count:
+            raise ValueError(
+                f"{self.vector_name} is vectorized: given shape {argument.shape} it must return "
+                f"shape {f'(m, {count})' if is_transposed else f'({count}, m)'}, "
+                f"not {returned.shape}."
+            )
+        return np.array(table.reshape(count, -1), order="C")
+
+    def _vector(self, point: Floats) -> Floats | None:
+        try:
+            returned = self.fun(point.copy(), *self.args)
+        except Exception as error:
+            if not self._is_excused(error, point):
+                raise
+            return None
+        return as_reals(returned, str(self.vector_name)).flatten()
+
+    def _is_excused(self, error: Exception, x: Floats) -> bool:
+        """Bounds often mark where a formula ends, as 0 does for ``log(x)``."""
+        is_on_wall = ((x == self.walls.low) | (x == self.walls.high)).any()
+        return bool(is_on_wall) and isinstance(error, ValueError | ArithmeticError | RuntimeWarning)

@@ -1,0 +1,9 @@
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.engine.state import Stateful
+
+class History(Stateful):
+    def table(self) -> Floats: ...
+
+class Recent(Stateful):
+    def __init__(self, capacity: int, dim: int) -> None: ...
+    def table(self) -> Floats: ...

@@ -1,0 +1,82 @@
+"""From the caller's choice of method to the plan that runs it."""
+
+from dataclasses import replace
+from typing import Any
+
+from pyswarmkit._checks import check_choice, check_count, check_flag, warn
+from pyswarmkit._problem.limits import read_limits
+from pyswarmkit._problem.options import Options
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._schedule.methods import METHODS, configure
+from pyswarmkit._schedule.plan import Pinned, Plan
+from pyswarmkit._schedule.recipes import RECIPES, Recipe
+from pyswarmkit._schedule.single import SingleMethod
+from pyswarmkit._schedule.turns import TakingTurns
+from pyswarmkit.parts import LocalSearch, Portfolio
+from pyswarmkit.parts._method import Method
+from pyswarmkit.parts._swarms import SwarmMethod
+
+
+def make_plan(problem: Problem, options: Options, recipe_name: str) -> Plan:
+    limits = read_limits(options, problem.dim)
+    if options.hess is not None or options.hessp is not None:
+        warn("Only the solvers of scipy that take hess or hessp use them.", RuntimeWarning)
+    chosen = _read_method(options.method, RECIPES[recipe_name])
+    given = chosen.portfolio if isinstance(chosen, Recipe) else chosen
+    method = configure(given, _method_options(problem, options, given))
+    restarts = check_count("restarts", options.restarts, 0)
+    polish = None if options.polish is None else check_flag("polish", options.polish)
+    if problem.dim == 0:
+        return Pinned(problem, limits)
+    if isinstance(method, Portfolio):
+        if restarts:
+            raise ValueError("restarts applies to one method; auto and portfolios restart anyway.")
+        plan = chosen.plan if isinstance(chosen, Recipe) else TakingTurns
+        return plan(problem, limits, _with_polish(method, polish))
+    method._check_problem(problem)
+    if isinstance(method, SwarmMethod) and len(problem.guesses) > method._size():
+        raise ValueError(
+            f"x0 has {len(problem.guesses)} rows, but n_particles is only {method._size()}."
+        )
+    return SingleMethod(problem, limits, method, restarts, bool(polish))
+
+
+def _read_method(method: Any, auto: Recipe) -> Method | Portfolio | Recipe:
+    if method is None or isinstance(method, str):
+        named: dict[str, Method | Recipe] = {"auto": auto, **METHODS}
+        return named[check_choice("method", (method or "auto").lower(), named)]
+    if not isinstance(method, Method | Portfolio):
+        raise TypeError(
+            f"method must be a name, or a PSO, MultiSwarm, Portfolio or search from "
+            f"pyswarmkit.parts, not {method!r:.80}."
+        )
+    return method
+
+
+def _method_options(problem: Problem, options: Options, method: Any) -> dict[str, Any]:
+    size = options.n_particles
+    if options.popsize is not None:
+        if size is not None:
+            raise TypeError("Give n_particles, or popsize for each variable, but not both.")
+        size = check_count("popsize", options.popsize, 1) * max(problem.dim, 1)
+    # As in scipy, a starting population brings its own size.
+    has_population = options.init is not None and not isinstance(options.init, str)
+    if has_population and options.n_particles is None and isinstance(method, SwarmMethod):
+        size = len(problem.guesses)
+    named = {"n_particles": size, "topology": options.topology}
+    return {name: value for name, value in named.items() if value is not None} | {
+        **options.parameters
+    }
+
+
+def _with_polish(portfolio: Portfolio, polish: bool | None) -> Portfolio:
+    """Add a local stage for True, and take all out for False."""
+    stages = portfolio._shared_stages()
+    others = [pair for pair in stages if not isinstance(pair[0], LocalSearch)]
+    if polish and others == stages:
+        stages.append((LocalSearch(), min(share for _, share in stages)))
+    elif polish is False:
+        stages = others
+    if not stages:
+        raise ValueError("polish=False leaves no stage in this portfolio.")
+    return replace(portfolio, stages=[s for s, _ in stages], shares=[share for _, share in stages])

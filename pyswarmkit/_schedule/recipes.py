@@ -1,0 +1,49 @@
+"""What ``method="auto"`` has meant in each release.
+
+A stored run names its recipe and goes on with it. So a released recipe never changes: a better
+one gets a new row.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pyswarmkit._problem.limits import Limits
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._schedule.plan import Plan
+from pyswarmkit._schedule.turns import TakingTurns
+from pyswarmkit.parts import (
+    PSO,
+    ComponentSearch,
+    CovarianceSampling,
+    FullyInformed,
+    LocalSearch,
+    Portfolio,
+    RandomGraph,
+)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The stages, which the caller's keywords may adjust, and the plan that runs them."""
+
+    portfolio: Portfolio
+    plan: Callable[[Problem, Limits, Portfolio], Plan]
+
+
+_DIVERSE_SWARM = PSO(
+    FullyInformed("rank"),
+    topology=RandomGraph(p_restructure=0.1),
+    boundary="reflect",
+    initial_velocity="half_difference",
+    n_particles=24,
+)
+_FOUR_SEARCHES = Portfolio(
+    [LocalSearch(), ComponentSearch(), CovarianceSampling(), _DIVERSE_SWARM],
+    shares=[0.4, 0.03, 1, 0.2],
+)
+
+RECIPES = {
+    "1.0": Recipe(_FOUR_SEARCHES, TakingTurns),
+    "1.1": Recipe(_FOUR_SEARCHES, TakingTurns),
+}
+CURRENT_RECIPE = "1.1"
