@@ -14,9 +14,10 @@ from pyswarmkit._problem.problem import make_problem
 from pyswarmkit._run.ledger import Ledger
 from pyswarmkit._run.result import final_result, standing
 from pyswarmkit._run.run import Run
-from pyswarmkit._schedule.choice import make_plan
+from pyswarmkit._schedule.choice import make_plan, solver_name
 from pyswarmkit._schedule.endings import Ending
 from pyswarmkit._schedule.recipes import CURRENT_RECIPE
+from pyswarmkit._searches.descent.named import SOLVERS
 from pyswarmkit._storage.migrations import migrated, recipe_of
 from pyswarmkit._versioned import FORMAT_VERSION, check_format
 
@@ -73,6 +74,11 @@ class Swarm:
         arguments = {name: value for name, value in locals().items() if name in KEYWORDS}
         for name in sorted(_EVALUATING & parameters.keys()):
             warn(f"Swarm does not call fun, so it ignores {name}.", OptimizeWarning)
+        if (solver := solver_name(method)) and SOLVERS[solver].is_exclusive:
+            raise ValueError(
+                f"method={method!r} cannot wait between ask and tell: scipy locks it for the whole "
+                "process while it runs."
+            )
         seed = Options.of(locals()).rng
         # Pickles hold the arguments, so later changes to the caller's objects must not reach them.
         self._arguments = {name: _own_copy(name, value) for name, value in arguments.items()}

@@ -49,6 +49,10 @@ class Box:
     def is_open(self) -> Mask:
         return (self.low <= -FAR) | (self.high >= FAR)
 
+    @property
+    def is_everywhere(self) -> bool:
+        return bool(((self.low <= -FAR) & (self.high >= FAR)).all())
+
 
 def read_box(name: str, value: Any) -> Box:
     """Arrays of one entry for each variable, or of no axes if they serve every variable."""

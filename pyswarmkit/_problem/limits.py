@@ -31,13 +31,13 @@ def read_limits(options: Options, dim: int) -> Limits:
     tol = check_real("tol", tol, 0, 1e300)
     usual = _USUAL_EVALUATIONS_PER_VARIABLE * max(dim, 1)
     if maxfev is not None:
-        planned = maxfev = _check_limit("maxfev", maxfev, 1)
+        planned = maxfev = check_limit("maxfev", maxfev, 1)
     else:
         planned = usual if maxiter is None else LARGEST_COUNT
         maxfev = LARGEST_COUNT if maxtime < math.inf and tol == 0 else planned
     return Limits(
         maxfev=maxfev,
-        maxiter=LARGEST_COUNT if maxiter is None else _check_limit("maxiter", maxiter, 0),
+        maxiter=LARGEST_COUNT if maxiter is None else check_limit("maxiter", maxiter, 0),
         maxtime=maxtime,
         target=-math.inf if target is None else check_real("target", target, high=1e308),
         tol=tol,
@@ -45,7 +45,7 @@ def read_limits(options: Options, dim: int) -> Limits:
     )
 
 
-def _check_limit(name: str, value: Any, low: int) -> int:
+def check_limit(name: str, value: Any, low: int) -> int:
     if isinstance(value, int | float) and value > LARGEST_COUNT:
         return LARGEST_COUNT
     return check_count(name, value, low)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import Bounds, OptimizeWarning
 
 from pyswarmkit._checks import Floats, as_floats, check_choice, warn
+from pyswarmkit._ext.engine.objective import as_reals
 from pyswarmkit._ext.engine.space import Space
 from pyswarmkit._problem.bounds import FAR, Box, Mask, read_box
 from pyswarmkit._problem.constraints import Constraints, read_constraints
@@ -56,6 +57,15 @@ class Problem:
     def decode(self, x: Floats) -> Floats:
         """The user's form of one point."""
         return self.space.decode(x[np.newaxis])[0]
+
+    def gradient(self, x: Floats) -> Floats:
+        """The user's `jac` at one point, over the free variables."""
+        assert self.jac is not None
+        point = self.decode(x)
+        gradient = as_reals(self.jac(point, *self.args), "jac").ravel()
+        if gradient.shape != point.shape:
+            raise ValueError(f"jac must return shape {point.shape}, not {gradient.shape}.")
+        return gradient[self.columns]
 
     def rounded(self, x: Floats) -> Floats:
         return np.where(self.is_integer, np.floor(x + 0.5), x)

@@ -58,12 +58,13 @@ class Run:
     def hand_out(self, most: int, may_add_turns: bool) -> list[tuple[Turn, NDArray[np.intp]]]:
         """Up to `most` points to evaluate, as places in their turns' batches.
 
-        Without `may_add_turns` they all come from one batch.
+        Without `may_add_turns` they come from the first turn alone, whoever is idle.
         """
         handed: list[tuple[Turn, NDArray[np.intp]]] = []
         while most > 0 and self.goes_on():
             n_barred = self.engine.n_barred
-            for turn in (turn for turn in self.turns if self.engine.can_step(turn.batch)):
+            active = [turn for turn in self.turns if self.engine.can_step(turn.batch)]
+            for turn in active if may_add_turns else active[:1]:
                 if (places := self.engine.hand_out(turn.batch, most)).size:
                     handed.append((turn, places))
                     most = most - places.size if may_add_turns else 0

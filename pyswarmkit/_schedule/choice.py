@@ -11,17 +11,21 @@ from pyswarmkit._schedule.methods import METHODS, configure
 from pyswarmkit._schedule.plan import Pinned, Plan
 from pyswarmkit._schedule.recipes import RECIPES, Recipe
 from pyswarmkit._schedule.single import SingleMethod
+from pyswarmkit._schedule.solver_first import SolverFirst, solver_keywords
 from pyswarmkit._schedule.turns import TakingTurns
+from pyswarmkit._searches.descent.named import SOLVERS
 from pyswarmkit.parts import LocalSearch, Portfolio
 from pyswarmkit.parts._method import Method
 from pyswarmkit.parts._swarms import SwarmMethod
 
 
 def make_plan(problem: Problem, options: Options, recipe_name: str) -> Plan:
+    if (name := solver_name(options.method)) and problem.dim:
+        return _solver_plan(problem, options, name)
     limits = read_limits(options, problem.dim)
     if options.hess is not None or options.hessp is not None:
         warn("Only the solvers of scipy that take hess or hessp use them.", RuntimeWarning)
-    chosen = _read_method(options.method, RECIPES[recipe_name])
+    chosen = _read_method(None if name else options.method, RECIPES[recipe_name])
     given = chosen.portfolio if isinstance(chosen, Recipe) else chosen
     method = configure(given, _method_options(problem, options, given))
     restarts = check_count("restarts", options.restarts, 0)
@@ -41,10 +45,27 @@ def make_plan(problem: Problem, options: Options, recipe_name: str) -> Plan:
     return SingleMethod(problem, limits, method, restarts, bool(polish))
 
 
+def solver_name(method: Any) -> str | None:
+    """The name of scipy's solver, if `method` is one."""
+    return method.lower() if isinstance(method, str) and method.lower() in SOLVERS else None
+
+
+def _solver_plan(problem: Problem, options: Options, name: str) -> Plan:
+    if options.restarts or (options.polish is not None and not options.polish):
+        raise ValueError(f"method={options.method!r} takes neither restarts nor polish=False.")
+    limits = read_limits(replace(options, maxiter=None), problem.dim)
+    # The first recipe has the one local stage for the solver to replace.
+    stages = RECIPES["1.0"].portfolio
+    portfolio = stages._configured(
+        _method_options(problem, replace(options, parameters={}), stages)
+    )
+    return SolverFirst(problem, limits, portfolio, solver_keywords(name, options))
+
+
 def _read_method(method: Any, auto: Recipe) -> Method | Portfolio | Recipe:
     if method is None or isinstance(method, str):
         named: dict[str, Method | Recipe] = {"auto": auto, **METHODS}
-        return named[check_choice("method", (method or "auto").lower(), named)]
+        return named[check_choice("method", (method or "auto").lower(), [*named, *SOLVERS])]
     if not isinstance(method, Method | Portfolio):
         raise TypeError(
             f"method must be a name, or a PSO, MultiSwarm, Portfolio or search from "

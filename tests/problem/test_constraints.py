@@ -4,8 +4,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, milp
 from scipy.sparse import eye_array
 
-from pyswarmkit import minimize
-from tests.helpers import BOX, KINDS, NAMES, Recorded, never_called, squares
+from pyswarmkit import Swarm, minimize
+from tests.helpers import (
+    BOX,
+    KINDS,
+    NAMES,
+    Recorded,
+    assert_same_run,
+    finish,
+    never_called,
+    squares,
+)
 
 each_kind = pytest.mark.parametrize("method", KINDS)
 
@@ -145,3 +154,49 @@ def test_more_equalities_than_variables():
     redundant = LinearConstraint(np.outer(np.arange(1, 30), [1, 1]), *[np.arange(1, 30)] * 2)
     result = minimize(squares, bounds=BOX, constraints=redundant, maxfev=300, rng=0)
     assert_allclose(result.x, 0.5, atol=1e-6)
+
+
+@pytest.mark.parametrize("method", KINDS)
+@pytest.mark.parametrize("vectorized", [False, "rows"])
+def test_fun_is_not_called_where_a_kept_constraint_fails(method, vectorized):
+    seen = []
+
+    def fun(x):
+        seen.extend(np.atleast_2d(x))
+        return np.sum((x - 3) ** 2, axis=-1)
+
+    kept = NonlinearConstraint(lambda x: np.sum(x**2, axis=-1), 0, 2, keep_feasible=True)
+    call = {"bounds": BOX, "constraints": kept, "method": method, "maxfev": 2500, "rng": 0}
+    result = minimize(fun, vectorized=vectorized, **call)
+    assert max(map(squares, seen)) <= 2
+    assert result.nfev == len(seen) <= 2500
+    assert result.fun == pytest.approx(8, abs=0.01)
+    assert_same_run(finish(Swarm(**call), fun), result)
+
+
+def test_keep_feasible_applies_row_by_row():
+    fun = Recorded()
+    rows = LinearConstraint(np.eye(2), 1, keep_feasible=[True, False])
+    assert_allclose(minimize(fun, bounds=BOX, constraints=rows, rng=0).x, 1, atol=1e-5)
+    assert fun.points[:, 1].min() < 1 <= fun.points[:, 0].min()
+
+
+def test_kept_constraint_that_no_point_meets_ends_the_run():
+    call = {"bounds": BOX, "maxfev": 50, "rng": 0}
+    call["constraints"] = LinearConstraint([1, 0], 6, keep_feasible=True)
+    for result in (minimize(never_called, **call), finish(Swarm(**call), never_called)):
+        assert (result.status, result.nfev) == (5, 0)
+
+
+@pytest.mark.parametrize("as_dict", [False, True])
+def test_constraint_s_own_jac_is_used_and_checked(as_dict):
+    def disc(jac):
+        if as_dict:
+            return {"type": "ineq", "fun": lambda x, r: r - x @ x, "jac": jac, "args": (2,)}
+        return NonlinearConstraint(lambda x: 2 - x @ x, 0, np.inf, jac=jac)
+
+    jac, call = Recorded(lambda x, *_: -2 * x), {"bounds": BOX, "maxfev": 600, "rng": 0}
+    assert_allclose(minimize(np.sum, constraints=disc(jac), **call).x, -1, atol=1e-6)
+    assert jac.calls
+    with pytest.raises(ValueError, match=r"jac of constraints must return shape \(1, 2\)"):
+        minimize(np.sum, constraints=disc(lambda x, *_: np.ones(3)), **call)
