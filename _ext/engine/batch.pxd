@@ -18,7 +18,8 @@ cdef class Batch(Stateful):
     cdef unsigned char[::1] status, is_barred
     cdef uintptr_t[::1] addresses
     cdef double[:, ::1] decoded
-    cdef object vectors, margins
+    cdef readonly object vectors
+    cdef object margins
     cdef bint is_ready
     cdef public Py_ssize_t n_admitted, n_open
     cdef public int64_t n_tried, steps_left
@@ -27,6 +28,7 @@ cdef class Batch(Stateful):
     cdef int propose(self) except -1 nogil
     cdef void locate(self) noexcept nogil
     cdef int judge(self, object constraints) except -1
+    cdef int keep_vectors(self, object indices, object vectors) except -1
     cdef bint is_answered(self) noexcept nogil
     cdef Py_ssize_t rank(self) noexcept nogil
     cdef int deliver(self) except -1 nogil

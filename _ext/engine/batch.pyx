@@ -49,10 +49,8 @@ cdef class Batch(Stateful):
         status[list(but)] = OUT
 
     def answer(self, indices, values, vectors=None):
-        if vectors is not None and vectors.shape[1]:
-            if self.vectors is None:
-                self.vectors = np.full((self.values.shape[0], vectors.shape[1]), np.nan)
-            self.vectors[indices] = vectors
+        if vectors is not None:
+            self.keep_vectors(indices, vectors)
         np.asarray(self.values)[indices] = values
         np.asarray(self.status)[indices] = ANSWERED
 
@@ -113,6 +111,14 @@ cdef class Batch(Stateful):
                 self.status[i], self.is_barred[i], self.values[i] = ANSWERED, True, INFINITY
                 if self.vectors is not None:
                     self.vectors[i] = np.nan
+        return 0
+
+    cdef int keep_vectors(self, object indices, object vectors) except -1:
+        """A table has no columns while every evaluation has failed."""
+        if vectors.shape[1]:
+            if self.vectors is None:
+                self.vectors = np.full((self.values.shape[0], vectors.shape[1]), np.nan)
+            self.vectors[indices] = vectors
         return 0
 
     cdef bint is_answered(self) noexcept nogil:

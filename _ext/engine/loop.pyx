@@ -27,7 +27,7 @@ cdef class Engine(Stateful):
 
     cdef Space space
     cdef object constraints
-    cdef double target
+    cdef public double target
     cdef readonly Best best
     cdef readonly History history
     cdef readonly Recent recent
@@ -150,6 +150,9 @@ cdef class Engine(Stateful):
                     <double**> &batch.addresses[start], end - start, self.space.full_dim,
                     &batch.values[start],
                 )
+                if objective.vectors is not None:
+                    with gil:
+                        batch.keep_vectors(slice(start, end), objective.vectors)
                 memset(&batch.status[start], ANSWERED, end - start)
                 if end < count and monotonic_seconds() >= deadline:
                     break

@@ -51,6 +51,18 @@ cdef class Search(Stateful):
         self.keep_attributes(("n_chosen",), (0, capacity))
         self.keep_attributes(("finished",))
 
+    def proposal(self):
+        """The next batch, for a search that runs within another."""
+        self.propose()
+        return np.asarray(self.points)[np.asarray(self.chosen)[:self.n_chosen], :self.space.dim]
+
+    def receive(self, const double[::1] values, const double[::1] violations):
+        """The results of `proposal`."""
+        if not 0 < self.n_chosen == values.shape[0] == violations.shape[0]:
+            raise ValueError("the results do not fit the batch")
+        self.accept(&values[0], &violations[0])
+        self.n_chosen = 0
+
     def findings(self):
         """None, or if it has ended at a local minimum, named arrays such as the gradient "jac"."""
         return None
@@ -73,7 +85,12 @@ cdef class Search(Stateful):
 
 
 cdef class ScriptedSearch(Search):
-    """A search written in Python, with the methods `ask()` and `tell(values)`."""
+    """A search written in Python, with the methods `ask()` and `tell(values)`.
+
+    During `tell`, `violations` holds those of the batch.
+    """
+
+    cdef public object violations
 
     def __init__(self, Space space, Py_ssize_t capacity):
         super().__init__(space, capacity)
@@ -88,6 +105,7 @@ cdef class ScriptedSearch(Search):
 
     cdef int accept(self, const double* values, const double* violations) except -1 nogil:
         with gil:
+            self.violations = np.array(<double[:self.n_chosen]> <double*> violations)
             self.tell(np.array(<double[:self.n_chosen]> <double*> values))
         return 0
 

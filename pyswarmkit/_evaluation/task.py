@@ -8,9 +8,11 @@ import numpy as np
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.objective import Objective, as_reals
+from pyswarmkit._ext.engine.vectors import VectorObjective, call_for_vectors
 from pyswarmkit._problem.bounds import Box
-from pyswarmkit._problem.objectives import as_objective, is_compiled
+from pyswarmkit._problem.objectives import Kernel, as_objective, is_compiled
 from pyswarmkit._problem.problem import Problem
+from pyswarmkit._problem.vectors import Vectors
 
 
 @dataclass(frozen=True)
@@ -46,14 +48,17 @@ class Task:
         walls = problem.bounds.where(is_real, Box(np.array(np.nan), np.array(np.nan)))
         vector_name = problem.vectors.name if problem.vectors else None
         task = cls(fun, problem.args, vectorized, walls, vector_name, skips)
-        task.objective()  # A fun that cannot work is refused before any worker starts.
+        if not (vector_name and isinstance(fun, Kernel)):
+            task.objective()  # A fun that cannot work is refused before any worker starts.
         return task
 
     @property
     def takes_blocks(self) -> bool:
         return bool(self.vectorized) or is_compiled(self.fun)
 
-    def objective(self) -> Objective:
+    def objective(self, vectors: Vectors | None = None) -> Objective:
+        if vectors is not None:
+            return VectorObjective(lambda points: vectors.tabulate(self._vectors(points)))
         dim = self.walls.low.size
         return as_objective(self.fun, self.args, self.vectorized, dim, self._is_excused)
 
@@ -73,8 +78,11 @@ class Task:
         return [self(point) for point in points]
 
     def _vectors(self, points: Floats) -> Any:
+        if isinstance(self.fun, Kernel):
+            return self.fun._tabulate(points)
         if not self.vectorized:
-            return [self._vector(point) for point in points]
+            rows, name = np.ascontiguousarray(points), str(self.vector_name)
+            return call_for_vectors(self.fun, self.args, rows, self._is_excused, name)
         is_transposed, count = self.vectorized is True, len(points)
         argument = points.copy().T if is_transposed else points.copy()
         returned = as_reals(self.fun(argument, *self.args), str(self.vector_name))
@@ -86,15 +94,6 @@ class Task:
                 f"not {returned.shape}."
             )
         return np.array(table.reshape(count, -1), order="C")
-
-    def _vector(self, point: Floats) -> Floats | None:
-        try:
-            returned = self.fun(point.copy(), *self.args)
-        except Exception as error:
-            if not self._is_excused(error, point):
-                raise
-            return None
-        return as_reals(returned, str(self.vector_name)).flatten()
 
     def _is_excused(self, error: Exception, x: Floats) -> bool:
         """Bounds often mark where a formula ends, as 0 does for ``log(x)``."""

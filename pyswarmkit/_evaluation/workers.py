@@ -67,14 +67,12 @@ class Workers:
         return cls(kind, options.workers, count, is_asynchronous and kind != "here", skips, timeout)
 
     @contextmanager
-    def pool(self, task: Task, one_by_one: bool) -> Iterator[Pool]:
-        """`one_by_one` asks that the run can stop between any two calls of `fun`."""
+    def pool(self, task: Task) -> Iterator[Pool]:
         # A lost block would cost more than the point at fault.
         is_exposed = self.is_asynchronous or self.skips or self.timeout < math.inf
         n_blocks = self.count if task.takes_blocks and not is_exposed else None
         if self.kind == "here":
-            is_single = not task.vectorized and (one_by_one or self.skips)
-            yield MapPool(task, map, None if is_single else 1)
+            yield MapPool(task, map, 1 if task.vectorized else None)
         elif self.kind == "map":
             yield MapPool(task, self.given, None)
         elif self.kind == "executor":

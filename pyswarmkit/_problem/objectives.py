@@ -27,6 +27,10 @@ class Kernel:
     def _compile(self, max_dim: int) -> Objective:
         raise NotImplementedError
 
+    def _tabulate(self, points: Floats) -> Floats:
+        """For a function of several values, one row of them for each point."""
+        raise ValueError(f"fun must return several values for a point, but {self!r} returns one.")
+
     def _compile_components(self, max_dim: int) -> ComponentScores:
         raise NotImplementedError
 

@@ -50,9 +50,9 @@ def solve(
         run = Run(planner(problem, options, recipe), recipe, options.rng)
         stack.enter_context(closing(run))
         one_by_one = checkpoint is not None or run.limits.maxtime < math.inf
-        pool = stack.enter_context(workers.pool(task, one_by_one))
-        if workers.kind == "here" and not workers.skips and vectors is None:
-            stepper: Stepper = Compiled(run, task.objective(), one_by_one and not layout)
+        pool = stack.enter_context(workers.pool(task))
+        if workers.kind == "here" and not workers.skips:
+            stepper: Stepper = Compiled(run, task.objective(vectors), one_by_one and not layout)
         else:
             stepper = Pooled(run, pool, workers.is_asynchronous)
         saver = Saver(checkpoint, run, options.rng) if checkpoint else None

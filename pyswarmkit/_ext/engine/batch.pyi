@@ -9,6 +9,7 @@ from pyswarmkit._ext.engine.state import Stateful
 
 class Batch(Stateful):
     search: Search
+    vectors: Floats | None
     n_admitted: int
     n_open: int
     n_tried: int

@@ -16,6 +16,7 @@ class Engine(Stateful):
     history: History
     recent: Recent
     latest: Batch | None
+    target: float
     nfev: int
     nit: int
     n_open: int
