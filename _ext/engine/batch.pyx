@@ -5,7 +5,7 @@ import numpy as np
 from pyswarmkit._ext.simd.dispatch import zero_rows
 
 from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from pyswarmkit._ext.engine.ranking cimport is_better
 
@@ -91,14 +91,15 @@ cdef class Batch(Stateful):
 
     cdef void locate(self) noexcept nogil:
         """Point `addresses` at the user's form of each admitted point."""
-        cdef Py_ssize_t i
-        cdef double* row
+        cdef const Py_ssize_t* chosen = &self.search.chosen[0]
+        cdef uintptr_t* addresses = &self.addresses[0]
+        cdef double* points = &self.search.points[0, 0]
+        cdef Py_ssize_t i, stride = self.search.points.shape[1]
         for i in range(self.n_admitted):
-            row = self.row(i)
-            if self.search.space.needs_decoding:
-                self.search.space.decode_row(row, &self.decoded[i, 0])
-                row = &self.decoded[i, 0]
-            self.addresses[i] = <uintptr_t> row
+            addresses[i] = <uintptr_t> (points + chosen[i] * stride)
+        for i in range(self.n_admitted if self.search.space.needs_decoding else 0):
+            self.search.space.decode_row(self.row(i), &self.decoded[i, 0])
+            addresses[i] = <uintptr_t> &self.decoded[i, 0]
 
     cdef int judge(self, object constraints) except -1:
         cdef Py_ssize_t i
@@ -133,12 +134,16 @@ cdef class Batch(Stateful):
         cdef Py_ssize_t i, winner = 0
         cdef double* values = &self.ranked_values[0]
         cdef double* violations = &self.violations[0]
+        cdef double least_value = INFINITY, least_violation = INFINITY
+        memcpy(values, &self.values[0], self.n_admitted * sizeof(double))
         for i in range(self.n_admitted):
-            values[i] = self.values[i]
             if not values[i] < INFINITY and not self.is_barred[i]:
                 values[i] = violations[i] = INFINITY
-            if is_better(violations[i], values[i], violations[winner], values[winner]):
-                winner = i
+            # Most points fail the first test, which is cheap.
+            if (values[i] < least_value or violations[i] < least_violation) and is_better(
+                violations[i], values[i], least_violation, least_value
+            ):
+                winner, least_value, least_violation = i, values[i], violations[i]
         return winner
 
     cdef int deliver(self) except -1 nogil:

@@ -4,9 +4,9 @@ from cpython.exc cimport PyErr_CheckSignals
 cdef extern from *:
     """
     #ifdef _WIN32
-    #define NOMINMAX
-    #include <windows.h>
-    static double monotonic_seconds(void) { return 1e-3 * (double)GetTickCount64(); }
+    /* Not from windows.h, whose macros claim words such as `near` and `small`. */
+    __declspec(dllimport) unsigned long long __stdcall GetTickCount64(void);
+    static inline double monotonic_seconds(void) { return 1e-3 * (double)GetTickCount64(); }
     #else
     #include <time.h>
     static inline double monotonic_seconds(void) {

@@ -1,7 +1,8 @@
 /* The loops for AVX2. */
 #include "kernels.h"
+#include "platform.h"
 
-#ifdef HAS_X86_VARIANTS
+#ifdef HAS_AVX
 #include <immintrin.h>
 #include <math.h>
 #include <string.h>

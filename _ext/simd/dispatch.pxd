@@ -22,6 +22,13 @@ cdef extern from "simd/kernels.h" nogil:
         const double* upper
         ptrdiff_t stride
 
+    ctypedef struct Flock:
+        const ptrdiff_t* members
+        ptrdiff_t size
+        const ptrdiff_t* leaders
+        const double* bests
+        unsigned char* is_outside
+
     ctypedef enum Term:
         TERM_SQUARE
         TERM_ROSENBROCK
@@ -53,6 +60,7 @@ cdef extern from "simd/kernels.h" nogil:
         const char* name
         void (*uniform)(Lanes*, double*, ptrdiff_t) noexcept nogil
         bint (*move)(Lanes*, const Move*) noexcept nogil
+        void (*move_flock)(Lanes*, const Move*, const Flock*) noexcept nogil
         double (*dot)(const double*, const double*, ptrdiff_t) noexcept nogil
         double (*squared_distance)(const double*, const double*, ptrdiff_t) noexcept nogil
         void (*add_scaled)(double*, double, const double*, ptrdiff_t) noexcept nogil

@@ -13,10 +13,6 @@
 /* A "tile" is TILE rows of data, stored feature by feature. */
 #define TILE 32
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#define HAS_X86_VARIANTS 1
-#endif
-
 /* LANES independent xoshiro256+ generators (Blackman and Vigna). */
 typedef struct {
     uint64_t word[4][LANES];
@@ -36,6 +32,15 @@ typedef struct {
     const double *upper; /* row */
     ptrdiff_t stride;    /* padded length of a row */
 } Move;
+
+/* Particles that each have two guides: their own best and their leader's. */
+typedef struct {
+    const ptrdiff_t *members;
+    ptrdiff_t size;
+    const ptrdiff_t *leaders;  /* one for each particle */
+    const double *bests;       /* a row for each particle */
+    unsigned char *is_outside; /* out: one for each member */
+} Flock;
 
 /* The summands of the test functions. */
 typedef enum {
@@ -76,6 +81,9 @@ typedef struct {
     void (*uniform)(Lanes *lanes, double *out, ptrdiff_t n);
     /* Move one particle. Returns whether it ends outside [lower, upper]. */
     int (*move)(Lanes *lanes, const Move *move);
+    /* The same as `move` for each member in turn. `first` is the move of particle 0, whose rows
+     * those of the others follow; its guides are not read, and its inertia_span must be 0. */
+    void (*move_flock)(Lanes *lanes, const Move *first, const Flock *flock);
     /* These take rows; n is a multiple of LANES. */
     double (*dot)(const double *a, const double *b, ptrdiff_t n);
     double (*squared_distance)(const double *a, const double *b, ptrdiff_t n);

@@ -1,20 +1,24 @@
 /* Random numbers, the velocity update and row arithmetic. */
 
-/* The generators of one register, held in registers for the length of a loop. */
+/* The generators of one register. A loop works on a copy of them all, which the compiler holds
+ * in registers. They are copied a whole vector at a time: a vector that was stored in halves
+ * stalls the load that follows. */
 typedef struct {
     bits word[4];
 } Stream;
 
-INLINE Stream open_stream(const Lanes *lanes, int part) {
-    Stream stream;
-    for (int k = 0; k < 4; k++)
-        memcpy(&stream.word[k], &lanes->word[k][part * WIDTH], sizeof(bits));
-    return stream;
+INLINE void open_streams(const Lanes *lanes, Stream streams[PARTS]) {
+    EACH_PART {
+        UNROLLED for (int k = 0; k < 4; k++)
+            streams[part].word[k] = load_bits(&lanes->word[k][part * WIDTH]);
+    }
 }
 
-INLINE void close_stream(Lanes *lanes, int part, Stream stream) {
-    for (int k = 0; k < 4; k++)
-        memcpy(&lanes->word[k][part * WIDTH], &stream.word[k], sizeof(bits));
+INLINE void close_streams(Lanes *lanes, const Stream streams[PARTS]) {
+    EACH_PART {
+        UNROLLED for (int k = 0; k < 4; k++)
+            store_bits(&lanes->word[k][part * WIDTH], streams[part].word[k]);
+    }
 }
 
 INLINE bits next_bits(Stream *stream) {
@@ -34,52 +38,78 @@ INLINE vec unit(bits random) {
     return from_bits((random >> 12) | UINT64_C(0x3FF0000000000000)) - 1.0;
 }
 
+/* U[0, 1) from the low 32 bits: they become the fraction of a number just above 2^20. */
+INLINE vec low_unit(bits random) { return with_low_half(splat(0x1p20), random) - 0x1p20; }
+
 static void uniform(Lanes *lanes, double *out, ptrdiff_t n) {
-    for (int part = 0; part < PARTS; part++) {
-        Stream stream = open_stream(lanes, part);
-        for (ptrdiff_t j = part * WIDTH; j < n; j += LANES)
-            store(out + j, unit(next_bits(&stream)));
-        close_stream(lanes, part, stream);
-    }
+    Stream streams[PARTS];
+    open_streams(lanes, streams);
+    for (ptrdiff_t j = 0; j < n; j += LANES)
+        EACH_PART store(out + j + part * WIDTH, unit(next_bits(&streams[part])));
+    close_streams(lanes, streams);
 }
 
-INLINE int move_toward(Lanes *lanes, const Move m, const double *const *guides,
-                       const double *weights, ptrdiff_t n_guides, int random_inertia) {
+/* `m` comes by value, so that the stores to x and v cannot alias its fields. */
+INLINE int move_particle(Stream streams[PARTS], const Move m) {
     vec excess = splat(0);
-    for (int part = 0; part < PARTS; part++) {
-        Stream stream = open_stream(lanes, part);
-        for (ptrdiff_t j = part * WIDTH; j < m.stride; j += LANES) {
-            vec x = load(m.x + j), inertia = splat(m.inertia);
-            if (random_inertia) inertia += m.inertia_span * unit(next_bits(&stream));
-            vec v = inertia * load(m.v + j);
-            /* Drawing dominates the cost, so each draw serves two guides, 32 bits each. */
-            for (ptrdiff_t k = 0; k < n_guides; k += 2) {
-                const bits random = next_bits(&stream);
-                v += weights[k] * unit(random) * (load(guides[k] + j) - x);
-                if (k + 1 < n_guides)
-                    v += weights[k + 1] * unit(random << 32) * (load(guides[k + 1] + j) - x);
-            }
-            /* In this argument order the limit also replaces a NaN. */
-            const vec vmax = load(m.vmax + j);
-            v = maximum(minimum(v, vmax), -vmax);
-            x += v;
-            store(m.v + j, v);
-            store(m.x + j, x);
-            excess = maximum(excess, maximum(load(m.lower + j) - x, x - load(m.upper + j)));
+    for (ptrdiff_t first = 0; first < m.stride; first += LANES) EACH_PART {
+        const ptrdiff_t j = first + part * WIDTH;
+        vec x = load(m.x + j), inertia = splat(m.inertia);
+        if (m.inertia_span != 0) inertia += m.inertia_span * unit(next_bits(&streams[part]));
+        vec v = inertia * load(m.v + j);
+        /* Drawing dominates the cost, so each draw serves two guides. */
+        for (ptrdiff_t k = 0; k < m.n_guides; k += 2) {
+            const bits random = next_bits(&streams[part]);
+            v += m.weights[k] * unit(random) * (load(m.guides[k] + j) - x);
+            if (k + 1 < m.n_guides)
+                v += m.weights[k + 1] * low_unit(random) * (load(m.guides[k + 1] + j) - x);
         }
-        close_stream(lanes, part, stream);
+        /* In this argument order the limit also replaces a NaN. */
+        const vec vmax = load(m.vmax + j);
+        v = maximum(minimum(v, vmax), -vmax);
+        x += v;
+        excess = maximum(excess, maximum(load(m.lower + j) - x, x - load(m.upper + j)));
+        store(m.v + j, v);
+        store(m.x + j, x);
     }
     return any_positive(excess);
 }
 
+/* The usual case, two guides and one inertia, told to the compiler so that it drops the rest. */
+INLINE int move_between(Stream streams[PARTS], Move m, const double *own, const double *other,
+                        const double weights[2]) {
+    const double *guides[2] = {own, other};
+    m.guides = guides, m.weights = weights, m.n_guides = 2, m.inertia_span = 0;
+    return move_particle(streams, m);
+}
+
 static int move(Lanes *lanes, const Move *m) {
+    int is_outside;
+    Stream streams[PARTS];
+    open_streams(lanes, streams);
     if (m->n_guides == 2 && m->inertia_span == 0) {
-        /* The usual case. Local copies cannot alias x and v, so they stay in registers. */
-        const double *const guides[2] = {m->guides[0], m->guides[1]};
         const double weights[2] = {m->weights[0], m->weights[1]};
-        return move_toward(lanes, *m, guides, weights, 2, 0);
+        is_outside = move_between(streams, *m, m->guides[0], m->guides[1], weights);
+    } else {
+        is_outside = move_particle(streams, *m);
     }
-    return move_toward(lanes, *m, m->guides, m->weights, m->n_guides, m->inertia_span != 0);
+    close_streams(lanes, streams);
+    return is_outside;
+}
+
+static void move_flock(Lanes *lanes, const Move *first, const Flock *flock) {
+    const Flock f = *flock;
+    const double weights[2] = {first->weights[0], first->weights[1]};
+    double *const x = first->x, *const v = first->v;
+    Move m = *first;
+    Stream streams[PARTS];
+    open_streams(lanes, streams);
+    for (ptrdiff_t i = 0; i < f.size; i++) {
+        const ptrdiff_t own = f.members[i] * m.stride, leader = f.leaders[f.members[i]] * m.stride;
+        m.x = x + own, m.v = v + own;
+        f.is_outside[i] = move_between(streams, m, f.bests + own, f.bests + leader, weights);
+    }
+    close_streams(lanes, streams);
 }
 
 static double dot(const double *a, const double *b, ptrdiff_t n) {

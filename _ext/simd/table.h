@@ -9,6 +9,7 @@ const Kernels TABLE = {
     .name = NAME,
     .uniform = uniform,
     .move = move,
+    .move_flock = move_flock,
     .dot = dot,
     .squared_distance = squared_distance,
     .add_scaled = add_scaled,

@@ -4,19 +4,24 @@
 #include <string.h>
 
 #include "kernels.h"
+#include "platform.h"
 
 /* Registers needed to hold the LANES logical lanes. */
 #define PARTS (LANES / WIDTH)
 
 #if WIDTH == 1
 #define INLINE static inline
+#define UNROLLED
 typedef double vec;
 typedef uint64_t bits;
 #else
 #define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 4")
 typedef double vec __attribute__((vector_size(8 * WIDTH)));
 typedef uint64_t bits __attribute__((vector_size(8 * WIDTH)));
 #endif
+
+#define EACH_PART UNROLLED for (int part = 0; part < PARTS; part++)
 
 INLINE vec load(const double *from) {
     vec value;
@@ -25,6 +30,14 @@ INLINE vec load(const double *from) {
 }
 
 INLINE void store(double *to, vec value) { memcpy(to, &value, sizeof value); }
+
+INLINE bits load_bits(const uint64_t *from) {
+    bits value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+INLINE void store_bits(uint64_t *to, bits value) { memcpy(to, &value, sizeof value); }
 
 INLINE vec splat(double value) {
     const vec zero = {0};
@@ -35,6 +48,17 @@ INLINE vec from_bits(bits pattern) {
     vec value;
     memcpy(&value, &pattern, sizeof value);
     return value;
+}
+
+/* `value`, whose low 32 bits must be 0, with those of `pattern` in their place. */
+INLINE vec with_low_half(vec value, bits pattern) {
+#if WIDTH == 4
+    return (vec)_mm256_blend_epi32((__m256i)value, (__m256i)pattern, 0x55);
+#else
+    bits high;
+    memcpy(&high, &value, sizeof high);
+    return from_bits(high | (pattern & UINT64_C(0xFFFFFFFF)));
+#endif
 }
 
 /* a < b ? yes : no, lane by lane. */
@@ -58,7 +82,7 @@ INLINE vec if_less(vec a, vec b, vec yes, vec no) {
 #define maximum _mm256_max_pd
 #define square_root _mm256_sqrt_pd
 #define any_positive(a) (_mm256_movemask_pd(_mm256_cmp_pd(a, splat(0), _CMP_GT_OQ)) != 0)
-#elif WIDTH == 2 && defined(HAS_X86_VARIANTS)
+#elif WIDTH == 2 && defined(HAS_SSE2)
 #define minimum _mm_min_pd
 #define maximum _mm_max_pd
 #define square_root _mm_sqrt_pd

@@ -24,6 +24,17 @@ cdef enum:
     FLAT_WINDOW = 50
 
 
+cdef inline bint improves(
+    double value, double violation, double best_value, double best_violation, double slack
+) noexcept nogil:
+    if violation + best_violation <= slack < INFINITY:
+        return value < best_value
+    # Until it has seen a finite value, a particle has no place worth returning to.
+    return best_violation == INFINITY or is_better(
+        relaxed(violation, slack), value, relaxed(best_violation, slack), best_value
+    )
+
+
 cdef class ParticleSwarm(Search):
     """One or more subswarms over one set of particles, updated synchronously.
 
@@ -35,6 +46,7 @@ cdef class ParticleSwarm(Search):
     cdef Particles particles
     cdef list owned
     cdef size_t[::1] subswarms
+    cdef Py_ssize_t[::1] improved
     cdef Migration migration
     cdef Reflect rescue
     cdef Slack slack
@@ -61,6 +73,7 @@ cdef class ParticleSwarm(Search):
         super().__init__(space, len(positions) + (scores is not None))
         np.asarray(self.points)[:len(positions), :space.dim] = positions
         self.particles = self.keep("particles", (<Subswarm?> subswarms[0]).particles)
+        self.improved = np.zeros(len(positions) + 1, np.intp)
         self.owned = subswarms
         # Addresses, because a list cannot be read without the GIL.
         self.subswarms = np.array([<size_t> <void*> <Subswarm?> s for s in subswarms], np.uintp)
@@ -129,18 +142,19 @@ cdef class ParticleSwarm(Search):
         return 0
 
     cdef int accept(self, const double* values, const double* violations) except -1 nogil:
-        cdef Py_ssize_t i, n_moved = self.n_chosen - (self.scores is not None)
+        cdef Py_ssize_t best, n_moved = self.n_chosen - (self.scores is not None)
         cdef double slack = 0
         if self.slack is not None and self.has_started:
             slack = self.slack.level
-        for i in range(n_moved):
-            self.remember(self.chosen[i], self.chosen[i], values[i], violations[i], slack)
+        self.remember(n_moved, values, violations, slack)
         if self.scores is not None:
             self.rank()
-            self.remember(
-                self.best_particle(), self.particles.count, values[n_moved], violations[n_moved],
-                slack,
-            )
+            best = self.best_particle()
+            if improves(
+                values[n_moved], violations[n_moved],
+                self.particles.best_value[best], self.particles.best_violation[best], slack,
+            ):
+                self.adopt(best, self.particles.count, values[n_moved], violations[n_moved])
         if self.slack is not None:
             self.slack.tighten(&self.particles.best_violation[0], self.particles.count)
             self.rank()
@@ -150,22 +164,35 @@ cdef class ParticleSwarm(Search):
         self.has_started = True
         return 0
 
-    cdef inline void remember(
-        self, Py_ssize_t particle, Py_ssize_t row, double value, double violation, double slack
+    cdef void remember(
+        self, Py_ssize_t count, const double* values, const double* violations, double slack
     ) noexcept nogil:
-        cdef double best_violation = self.particles.best_violation[particle]
-        # Until it has seen a finite value, a particle has no place worth returning to.
-        if best_violation == INFINITY or is_better(
-            relaxed(violation, slack), value,
-            relaxed(best_violation, slack), self.particles.best_value[particle],
-        ):
-            memcpy(
-                &self.particles.best_x[particle, 0],
-                &self.points[row, 0],
-                self.particles.stride * sizeof(double),
+        """Update the personal bests from the first `count` points of the batch."""
+        cdef const double* best_value = &self.particles.best_value[0]
+        cdef const double* best_violation = &self.particles.best_violation[0]
+        cdef const Py_ssize_t* chosen = &self.chosen[0]
+        cdef Py_ssize_t* improved = &self.improved[0]
+        cdef Py_ssize_t i, k, n_improved = 0
+        # Who improves is a coin toss to the processor, so they are listed without a branch.
+        for i in range(count):
+            improved[n_improved] = i
+            n_improved += improves(
+                values[i], violations[i], best_value[chosen[i]], best_violation[chosen[i]], slack
             )
-            self.particles.best_value[particle] = self.particles.merit[particle] = value
-            self.particles.best_violation[particle] = violation
+        for k in range(n_improved):
+            i = improved[k]
+            self.adopt(chosen[i], chosen[i], values[i], violations[i])
+
+    cdef inline void adopt(
+        self, Py_ssize_t particle, Py_ssize_t row, double value, double violation
+    ) noexcept nogil:
+        memcpy(
+            &self.particles.best_x[particle, 0],
+            &self.points[row, 0],
+            self.particles.stride * sizeof(double),
+        )
+        self.particles.best_value[particle] = self.particles.merit[particle] = value
+        self.particles.best_violation[particle] = violation
 
     cdef void rank(self) noexcept nogil:
         cdef Py_ssize_t rank

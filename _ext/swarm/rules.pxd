@@ -12,4 +12,5 @@ cdef class Rule:
     cdef Py_ssize_t choose(
         self, Py_ssize_t particle, const double** guides, double* weights
     ) noexcept nogil
+    cdef const Py_ssize_t* sole_leaders(self) noexcept nogil
     cdef bint revive(self, const Move* move) noexcept nogil

@@ -28,6 +28,11 @@ cdef class Rule:
         """Write the guides, the private one first, and their weights. Return how many."""
         return 0
 
+    cdef const Py_ssize_t* sole_leaders(self) noexcept nogil:
+        """Each particle's leader, if all follow just their own best and their leader's, with the
+        same two weights. They then move in one call, which is faster."""
+        return NULL
+
     cdef bint revive(self, const Move* move) noexcept nogil:
         """If `revives` is set, amend a move just made. Return whether it changed."""
         return False
@@ -54,6 +59,9 @@ cdef class BestNeighbor(Rule):
         guides[0], weights[0] = &self.particles.best_x[particle, 0], self.c1
         guides[1], weights[1] = &self.particles.best_x[self.leaders[particle], 0], self.c2
         return 2
+
+    cdef const Py_ssize_t* sole_leaders(self) noexcept nogil:
+        return &self.leaders[0]
 
 
 cdef class SelfOrganizing(BestNeighbor):
@@ -128,6 +136,9 @@ cdef class DualFactors(BestNeighbor):
         BestNeighbor.choose(self, particle, guides, weights)
         guides[2], weights[2] = &self.particles.best_x[self.potential_best, 0], self.c3
         return 3
+
+    cdef const Py_ssize_t* sole_leaders(self) noexcept nogil:
+        return NULL
 
 
 cdef class FullyInformed(Rule):

@@ -4,8 +4,10 @@ import numpy as np
 
 from pyswarmkit._ext.simd.dispatch import as_rows
 
+from libc.stddef cimport ptrdiff_t
+
 from pyswarmkit._ext.engine.clock cimport poll_signals
-from pyswarmkit._ext.simd.dispatch cimport Move, kernels
+from pyswarmkit._ext.simd.dispatch cimport Flock, Move, kernels
 from pyswarmkit._ext.engine.space cimport clip, mirror
 
 
@@ -27,13 +29,16 @@ cdef class Boundary:
     def __init__(self, Space space not None, lower, upper):
         self.space, self.lower, self.upper = space, as_rows(lower), as_rows(upper)
 
-    cdef bint confine(self, double* x, double* v) noexcept nogil:
-        """Handle a particle that may be outside. Return whether to evaluate it."""
+    cdef bint excludes(self, const double* x) noexcept nogil:
         cdef Py_ssize_t j
         for j in range(self.space.dim):
             if not self.lower[j] <= x[j] <= self.upper[j]:
-                return False
-        return True
+                return True
+        return False
+
+    cdef bint confine(self, double* x, double* v) noexcept nogil:
+        """Handle a particle that is outside. Return whether to evaluate it."""
+        return False
 
 
 cdef class Clip(Boundary):
@@ -67,36 +72,63 @@ cdef class Subswarm:
         self.vmax = as_rows(vmax)
         self.weights = np.zeros(self.particles.count + 2)
         self.guides = np.zeros(self.particles.count + 2, dtype=np.uintp)
+        self.is_outside = np.zeros(self.particles.count, dtype=np.uint8)
 
     cdef Py_ssize_t move(self, double* positions, Py_ssize_t* chosen) except -1 nogil:
         """Move the members, list in `chosen` those to evaluate, and return how many."""
-        cdef Py_ssize_t i, particle, n_chosen = 0, work = 0
-        cdef bint may_be_outside
-        cdef Move move
-        if self.topology.size == 0:
+        cdef Py_ssize_t i, start, n_chosen = 0, size = self.topology.size
+        cdef const Py_ssize_t* members = &self.topology.members[0]
+        cdef const unsigned char* is_outside = &self.is_outside[0]
+        cdef Move first
+        if size == 0:
             return 0
-        move.guides, move.weights = <const double**> &self.guides[0], &self.weights[0]
-        move.lower, move.upper = &self.boundary.lower[0], &self.boundary.upper[0]
-        move.vmax, move.stride = &self.vmax[0], self.particles.stride
-        move.inertia = self.inertia.start
-        move.inertia += (self.inertia.end - self.inertia.start) * self.particles.progress()
-        move.inertia_span = self.inertia.span if self.inertia.per_component else 0
+        first.x, first.v = positions, &self.particles.v[0, 0]
+        first.guides, first.weights = <const double**> &self.guides[0], &self.weights[0]
+        first.lower, first.upper = &self.boundary.lower[0], &self.boundary.upper[0]
+        first.vmax, first.stride = &self.vmax[0], self.particles.stride
+        first.inertia = self.inertia.start
+        first.inertia += (self.inertia.end - self.inertia.start) * self.particles.progress()
+        first.inertia_span = self.inertia.span if self.inertia.per_component else 0
         if self.inertia.span != 0 and not self.inertia.per_component:
-            move.inertia += self.inertia.span * self.particles.random.uniform()
+            first.inertia += self.inertia.span * self.particles.random.uniform()
 
         self.rule.prepare()
+        cdef const Py_ssize_t* leaders = self.rule.sole_leaders()
+        if leaders != NULL and first.inertia_span == 0 and not self.rule.revives:
+            self.move_together(&first, leaders)
+        else:
+            self.move_each(&first)
+        for i in range(size):
+            start = members[i] * first.stride
+            if not is_outside[i] or self.boundary.confine(first.x + start, first.v + start):
+                chosen[n_chosen] = members[i]
+                n_chosen += 1
+        return n_chosen
+
+    cdef void move_together(self, const Move* first, const Py_ssize_t* leaders) noexcept nogil:
+        cdef Flock flock = Flock(
+            members=<const ptrdiff_t*> &self.topology.members[0],
+            size=self.topology.size,
+            leaders=<const ptrdiff_t*> leaders,
+            bests=&self.particles.best_x[0, 0],
+            is_outside=&self.is_outside[0],
+        )
+        # One member's weights are everyone's.
+        self.rule.choose(self.topology.members[0], first.guides, &self.weights[0])
+        kernels.move_flock(self.particles.random.lanes, first, &flock)
+
+    cdef int move_each(self, const Move* first) except -1 nogil:
+        cdef Py_ssize_t i, particle, work = 0
+        cdef Move move = first[0]
         for i in range(self.topology.size):
             particle = self.topology.members[i]
-            move.x, move.v = positions + particle * move.stride, &self.particles.v[particle, 0]
+            move.x, move.v = first.x + particle * move.stride, first.v + particle * move.stride
             move.n_guides = self.rule.choose(particle, move.guides, &self.weights[0])
-            may_be_outside = kernels.move(self.particles.random.lanes, &move)
-            if self.rule.revives:
-                may_be_outside |= self.rule.revive(&move)
-            if not may_be_outside or self.boundary.confine(move.x, move.v):
-                chosen[n_chosen] = particle
-                n_chosen += 1
+            self.is_outside[i] = kernels.move(self.particles.random.lanes, &move)
+            if self.rule.revives and self.rule.revive(&move):
+                self.is_outside[i] = self.boundary.excludes(move.x)
             work += move.n_guides * move.stride
             if work > WORK_BETWEEN_POLLS:
                 work = 0
                 poll_signals(&self.poll_due)
-        return n_chosen
+        return 0

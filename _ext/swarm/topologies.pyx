@@ -47,17 +47,22 @@ cdef class Topology(Stateful):
     cdef void find_leaders(self, Py_ssize_t* leaders) noexcept nogil:
         """Write each member's best informant to `leaders[member]`."""
         cdef const double* merit = &self.particles.merit[0]
+        cdef const Py_ssize_t* members = &self.members[0]
+        cdef const Py_ssize_t* degree = &self.degree[0]
+        cdef const Py_ssize_t* table = &self.links[0, 0]
         cdef const Py_ssize_t* links
-        cdef Py_ssize_t i, k, particle, leader
+        cdef Py_ssize_t i, k, particle, leader, neighbor, width = self.links.shape[1]
+        cdef bint include_self = self.include_self
         cdef double lowest
         for i in range(self.size):
-            particle = self.members[i]
-            links = &self.links[particle, 0]
-            leader = particle if self.include_self or self.degree[particle] == 0 else links[0]
+            particle = members[i]
+            links = table + particle * width
+            leader = particle if include_self or degree[particle] == 0 else links[0]
             lowest = merit[leader]
-            for k in range(self.degree[particle]):
-                leader = links[k] if merit[links[k]] < lowest else leader
-                lowest = min(merit[links[k]], lowest)
+            for k in range(degree[particle]):
+                neighbor = links[k]
+                leader = neighbor if merit[neighbor] < lowest else leader
+                lowest = min(merit[neighbor], lowest)
             leaders[particle] = leader
 
     cdef Py_ssize_t best_member(self) noexcept nogil:
