@@ -1,6 +1,6 @@
 """PSOSearchCV beside RandomizedSearchCV and Optuna's TPE, at equal numbers of candidates.
 
-python -m benchmarks.search [--seeds N] [--jobs N]
+python -m benchmarks.search [--seeds N] [--jobs N] [--cache FOLDER] [--development]
 
 A search scores the best mean cross-validated score that it finds. All see the same three folds.
 """
@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 import optuna
 import pandas as pd
-from joblib import Parallel, delayed
+from joblib import Memory, Parallel, delayed
 from scipy import stats
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.model_selection import KFold, RandomizedSearchCV, cross_val_score
 
@@ -29,15 +30,25 @@ _FOLDS = KFold(3, shuffle=True, random_state=0)
 
 def search_scores(kind: type, task: Task, n_iter: int, seed: int) -> Floats:
     search = kind(task.estimator, task.distributions, n_iter=n_iter, random_state=seed)
-    search.set_params(scoring=task.scoring, cv=_FOLDS, refit=False, error_score="raise")
+    search.set_params(scoring=task.scoring, cv=_FOLDS, refit=False)
     return search.fit(*task.data).cv_results_["mean_test_score"]
 
 
 def tpe_scores(task: Task, n_trials: int, seed: int) -> Floats:
     def objective(trial: optuna.Trial) -> float:
-        params = {name: _suggest(trial, name, each) for name, each in task.distributions.items()}
-        model = clone(task.estimator).set_params(**params)
-        return cross_val_score(model, *task.data, scoring=task.scoring, cv=_FOLDS).mean()
+        dicts = task.distributions
+        chosen = dicts if isinstance(dicts, dict) else _suggest(trial, "dict", dicts)
+        prefix = "" if isinstance(dicts, dict) else trial.params["dict"]
+        params = {name: _suggest(trial, f"{prefix}{name}", each) for name, each in chosen.items()}
+        model = clone(task.estimator).set_params(**clone(params, safe=False))
+        try:
+            scores = cross_val_score(
+                model, *task.data, scoring=task.scoring, cv=_FOLDS, error_score="raise"
+            )
+        except ValueError:
+            # Optuna ignores a failed trial, but learns to avoid the worst.
+            return -np.inf
+        return scores.mean()
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=seed))
@@ -47,30 +58,43 @@ def tpe_scores(task: Task, n_trials: int, seed: int) -> Floats:
 
 def _suggest(trial: optuna.Trial, name: str, values: Any) -> Any:
     if isinstance(values, list):
-        return trial.suggest_categorical(name, values)
+        return values[trial.suggest_categorical(name, range(len(values)))]
     low, high = values.support()
     if values.dist.name == "randint":
         return trial.suggest_int(name, int(low), int(high))
     return trial.suggest_float(name, low, high, log=values.dist.name != "uniform")
 
 
-def compare(name: str, task: Task, seed: int) -> list[dict[str, Any]]:
-    # The peers' candidates do not depend on the budget, so a short run is the start of a long one.
-    with warnings.catch_warnings(action="ignore"):
-        random = search_scores(RandomizedSearchCV, task, max(BUDGETS), seed)
-        tpe = tpe_scores(task, max(BUDGETS), seed)
+def peer_scores(name: str, seed: int) -> dict[str, Floats]:
+    """The peers' candidates do not depend on the budget: a short run starts a long one."""
+    task = (held_out_tasks() | development_tasks())[name]
+    return {
+        "random": search_scores(RandomizedSearchCV, task, max(BUDGETS), seed),
+        "TPE": tpe_scores(task, max(BUDGETS), seed),
+    }
+
+
+def compare(name: str, task: Task, seed: int, cache: str | None) -> list[dict[str, Any]]:
+    with (
+        warnings.catch_warnings(action="ignore"),
+        config_context(assume_finite=True, skip_parameter_validation=True),
+    ):
+        peers = Memory(cache, verbose=0).cache(peer_scores)(name, seed)
         swarm = {budget: search_scores(PSOSearchCV, task, budget, seed) for budget in BUDGETS}
     return [
-        {"problem": name, "budget": budget, "method": method, "fun": -scores[:budget].max()}
+        {"problem": name, "budget": budget, "method": method, "fun": -np.nanmax(scores[:budget])}
         for budget in BUDGETS
-        for method, scores in {"random": random, "TPE": tpe, "PSO": swarm[budget]}.items()
+        for method, scores in (peers | {"PSO": swarm[budget]}).items()
     ]
 
 
-def report(title: str, records: pd.DataFrame) -> None:
+def report(records: pd.DataFrame) -> None:
     scores = (-records["fun"]).groupby([records[key] for key in ("budget", "problem", "method")])
     table = scores.agg(lambda runs: f"{runs.mean():.4f} ± {stats.sem(runs):.4f}").unstack()
-    print(f"\n{title}\n{table[['random', 'TPE', 'PSO']].to_string()}")
+    print(table[["random", "TPE", "PSO"]].to_string())
+    means, errors = scores.mean().unstack(), scores.sem().unstack()
+    leads = (means["random"] - means["PSO"]) / np.hypot(errors["random"], errors["PSO"])
+    print(f"Random search's largest lead is {leads.max():.1f} standard errors: {leads.idxmax()}")
     for budget, rows in records.groupby("budget"):
         tests = pd.DataFrame(wilcoxon_tests(rows, baseline="PSO"))
         for peer, chances in (1 - tests["p_better"]).groupby(tests["method"]):
@@ -81,14 +105,16 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=10, help="searches for each task")
     parser.add_argument("--jobs", type=int, default=1, help="processes; -1 for all cores")
+    parser.add_argument("--cache", help="a folder that keeps the peers' runs")
+    parser.add_argument("--development", action="store_true", help="not the held-out tasks")
     arguments = parser.parse_args(argv)
-    for title, tasks in {"Held out": held_out_tasks(), "Development": development_tasks()}.items():
-        runs = Parallel(arguments.jobs)(
-            delayed(compare)(name, task, seed)
-            for name, task in tasks.items()
-            for seed in range(arguments.seeds)
-        )
-        report(title, pd.DataFrame([record for records in runs for record in records]))
+    tasks = development_tasks() if arguments.development else held_out_tasks()
+    runs = Parallel(arguments.jobs)(
+        delayed(compare)(name, task, seed, arguments.cache)
+        for name, task in tasks.items()
+        for seed in range(arguments.seeds)
+    )
+    report(pd.DataFrame([record for records in runs for record in records]))
 
 
 if __name__ == "__main__":

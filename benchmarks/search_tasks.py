@@ -6,13 +6,15 @@ from typing import Any
 from scipy.stats import loguniform, randint, uniform
 from sklearn import datasets
 from sklearn.decomposition import PCA
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.kernel_approximation import RBFSampler
 from sklearn.kernel_ridge import KernelRidge
-from sklearn.linear_model import RidgeClassifier, SGDClassifier
+from sklearn.linear_model import ElasticNet, RidgeClassifier, SGDClassifier
+from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline
-from sklearn.preprocessing import scale
+from sklearn.preprocessing import MinMaxScaler, SplineTransformer, StandardScaler, scale
 from sklearn.svm import SVC, SVR
 from sklearn.tree import DecisionTreeRegressor
 
@@ -20,13 +22,13 @@ from sklearn.tree import DecisionTreeRegressor
 @dataclass(frozen=True)
 class Task:
     estimator: Any
-    distributions: dict[str, Any]
+    distributions: dict[str, Any] | list[dict[str, Any]]
     data: tuple[Any, Any]
     scoring: str
 
 
 def development_tasks() -> dict[str, Task]:
-    """The tasks on which the settings of the search were chosen."""
+    """Smaller versions of these were among the tasks that guided the design of the search."""
     digits, labels = datasets.load_digits(return_X_y=True)
     diabetes, progression = datasets.load_diabetes(return_X_y=True)
     return {
@@ -77,7 +79,7 @@ def development_tasks() -> dict[str, Task]:
 
 
 def held_out_tasks() -> dict[str, Task]:
-    """The tasks that played no part in that choice."""
+    """The tasks that played no part in it."""
     cancer, diagnosis = datasets.load_breast_cancer(return_X_y=True)
     impedances, phase = datasets.make_friedman3(240, noise=0.05, random_state=0)
     return {
@@ -127,5 +129,37 @@ def held_out_tasks() -> dict[str, Task]:
             },
             datasets.make_friedman2(240, noise=50, random_state=0),
             "r2",
+        ),
+        "splines and elastic net, Friedman 1": Task(
+            Pipeline([("spline", SplineTransformer()), ("net", ElasticNet(max_iter=100))]),
+            {
+                "spline__n_knots": randint(2, 13),
+                "spline__degree": [1, 2, 3],
+                "spline__knots": ["quantile", "uniform"],
+                "spline__extrapolation": ["constant", "continue", "periodic"],
+                "net__alpha": loguniform(1e-5, 10),
+                "net__l1_ratio": uniform(0.01, 0.99),
+                "net__fit_intercept": [False, True],
+            },
+            datasets.make_friedman1(150, 6, noise=1, random_state=2),
+            "r2",
+        ),
+        "three classifiers, wine": Task(
+            Pipeline([("scale", StandardScaler()), ("model", GaussianNB())]),
+            [
+                {"model": [GaussianNB()], "model__var_smoothing": loguniform(1e-9, 10)},
+                {
+                    "model": [LinearDiscriminantAnalysis(solver="lsqr")],
+                    "model__shrinkage": uniform(0, 1),
+                },
+                {
+                    "scale": [MinMaxScaler(), StandardScaler(), "passthrough"],
+                    "model": [SGDClassifier("log_loss", max_iter=20, tol=None, random_state=0)],
+                    "model__alpha": loguniform(1e-6, 10),
+                    "model__penalty": ["l1", "l2"],
+                },
+            ],
+            datasets.load_wine(return_X_y=True),
+            "neg_log_loss",
         ),
     }

@@ -1,4 +1,4 @@
-"""Hyperparameter search: a swarm in the unit cube, behind scikit-learn's search interface."""
+"""Hyperparameter search: a swarm and a surrogate, behind scikit-learn's search interface."""
 
 from pyswarmkit._search_cv.estimator import PSOSearchCV
 

@@ -1,107 +1,117 @@
-"""Cross-validation in batches, with the outcome that scoring all candidates at once has.
+"""Cross-validation of one batch of candidates, by scikit-learn's ``evaluate_candidates``.
 
-scikit-learn's ``evaluate_candidates`` treats each call as a whole search: it draws the folds
-anew, repeats its warnings, and raises if all fits of that call failed.
+That function treats each call as a whole search: it draws the folds anew, numbers the tasks for
+callbacks from 0, warns of failed fits, and raises if all fits of that call failed.
 """
 
-import math
+import traceback
 import warnings
-from collections.abc import Callable
-from numbers import Real
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from scipy.stats import rankdata
 from sklearn.exceptions import FitFailedWarning
+from sklearn.model_selection import check_cv
+from sklearn.utils.parallel import Parallel
 
-from pyswarmkit._checks import warn
 from pyswarmkit._search_cv.space import Candidate
+
+# scikit-learn's record of one candidate on one fold: scores, times and any traceback.
+Fit = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`fits` runs through the folds of each candidate in turn.
+
+    If no fit succeeded, scikit-learn returns none of them, but only its `complaint`.
+    """
+
+    candidates: list[Candidate]
+    fits: list[Fit]
+    complaint: str = ""
 
 
 class SameFolds:
     """A splitter's first folds, for ever. Scores on different shuffles cannot be compared."""
 
-    def __init__(self, splitter: Any) -> None:
-        self._splitter = splitter
-        self._folds: list[Any] | None = None
+    def __init__(self, cv: Any, is_classifier: bool) -> None:
+        self._cv, self._is_classifier = cv, is_classifier
+        # scikit-learn has used an iterator up, and keeps its folds itself.
+        self.is_spent = isinstance(cv, Iterator) and not hasattr(cv, "split")
+        self.folds: list[Any] = []
 
-    def split(self, *args: Any, **kwargs: Any) -> list[Any]:
-        if self._folds is None:
-            self._folds = list(self._splitter.split(*args, **kwargs))
-        return self._folds
+    @property
+    def count(self) -> int:
+        """0 while unknown."""
+        return len(self.folds)
+
+    def split(self, X: Any, y: Any, **params: Any) -> list[Any]:
+        if self.folds:
+            return self.folds
+        splitter = check_cv(self._cv, y, classifier=self._is_classifier)
+        folds = list(splitter.split(X, y, **params))
+        # scikit-learn refuses any other number, and that must not pass for failed fits.
+        if len(folds) == splitter.get_n_splits(X, y, **params):
+            self.folds = folds
+        return folds
 
 
-class Batches:
-    """Call `score` for each batch, then `finish`."""
+class Evaluator:
+    """Call `score` for each batch, then `deliver`."""
 
-    def __init__(
-        self, evaluate: Callable[..., dict[str, Any]], cv: Any, refit: Any, error_score: Any
-    ) -> None:
-        self._evaluate, self._refit, self._error_score = evaluate, refit, error_score
-        # A count or a list of folds gives the same folds each time as it is.
-        self._cv = SameFolds(cv) if hasattr(cv, "split") else None
+    def __init__(self, evaluate: Callable[..., dict[str, Any]], folds: SameFolds) -> None:
+        self._evaluate, self._folds = evaluate, folds
+        self._options: dict[str, Any] = {"cv": None if folds.is_spent else folds}
         self._results: dict[str, Any] = {}
-        self._failure: ValueError | None = None
-        self._is_recorded: list[bool] = []
-        self.tried: list[dict[str, Any]] = []
 
-    def score(self, candidates: list[Candidate]) -> list[float]:
-        """The mean test score of each, in the metric that `refit` names or else the first."""
-        batch = [candidate.params for candidate in candidates]
-        self.tried += batch
+    @contextmanager
+    def reporting(self, context: Any, search: Any, n_candidates: int) -> Iterator[None]:
+        """Tell callbacks of one search and each of its fits. They exist from scikit-learn 1.9."""
+        if context is None:
+            yield
+            return
+        task = context.subcontext("search", max_subtasks=max(n_candidates, 0) * search.n_splits_)
+        task.call_on_fit_task_begin(estimator=search)
+        self._options["callback_ctx"] = _NumberedOn(task)
+        yield
+        del self._options["callback_ctx"]
+        task.call_on_fit_task_end(estimator=search)
+
+    def score(self, candidates: list[Candidate]) -> Batch:
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "One or more of the .* scores are non-finite")
-                self._results = self._evaluate(batch, cv=self._cv)
+            with warnings.catch_warnings(action="ignore", category=FitFailedWarning):
+                self._results = self._evaluate([c.params for c in candidates], **self._options)
         except ValueError as error:
-            if self._error_score == "raise" or "fits failed" not in str(error):
+            if not self._says_all_failed(error):
                 raise
-            self._failure = error
-            self._is_recorded += [False] * len(batch)
-            return [self._error_score] * len(batch)
-        self._is_recorded += [True] * len(batch)
-        return list(self._results[self._followed()][-len(batch) :])
+            return Batch(candidates, [], str(error))
+        n_fits = len(candidates) * self._results["n_splits"]
+        return Batch(candidates, self._results["fits"][-n_fits:])
 
-    def finish(self) -> None:
-        """Enter the batches that failed whole into the dict that becomes ``cv_results_``."""
-        if self._failure is not None:
-            if not self._results:
-                raise self._failure
-            warn(
-                f"{self._is_recorded.count(False)} candidates were in batches of which no fit "
-                f"succeeded, and score {self._error_score}. In the last of these:{self._failure}",
-                FitFailedWarning,
-            )
-            self._insert_failures()
-        if not np.isfinite(means := self._results[self._followed()]).all():
-            warn(f"One or more of the test scores are non-finite: {means}", UserWarning)
+    def deliver(self, results: dict[str, Any], spare: Candidate) -> None:
+        """Put `results` into the dict that becomes ``cv_results_``.
 
-    def _followed(self) -> str:
-        means = [key for key in self._results if key.startswith("mean_test_")]
-        return named if (named := f"mean_test_{self._refit}") in means else means[0]
+        scikit-learn only makes one after a fit. If all came from a checkpoint, `spare` is refitted.
+        """
+        if not self._results and (complaint := self.score([spare]).complaint):
+            raise ValueError(f"A candidate that succeeded in the checkpoint now fails.{complaint}")
+        self._results.clear()
+        self._results.update(results)
 
-    def _insert_failures(self) -> None:
-        results = self._results
-        for key in [key for key in results if key.startswith(("split", "mean_", "std_"))]:
-            # 0 times NaN is NaN, which is the deviation of scores that are NaN.
-            score = 0 * self._error_score if key.startswith("std_") else self._error_score
-            is_time = key.endswith(("_fit_time", "_score_time"))
-            column = np.full(len(self.tried), math.nan if is_time else score, dtype=float)
-            column[self._is_recorded] = results[key]
-            results[key] = column
-        for key in [key for key in results if key.startswith("rank_")]:
-            means = results[key.replace("rank_", "mean_", 1)]
-            results[key] = rankdata(np.where(np.isnan(means), np.inf, -means), "min").astype("i4")
-        results["params"] = self.tried
-        for name in {name: None for params in self.tried for name in params}:
-            results[f"param_{name}"] = _parameter_column(name, self.tried)
+    def _says_all_failed(self, error: ValueError) -> bool:
+        """Any other error comes from the folds, or out of a parallel task."""
+        frames = traceback.walk_tb(error.__traceback__)
+        is_from_task = any(isinstance(frame.f_locals.get("self"), Parallel) for frame, _ in frames)
+        return not is_from_task and (self._folds.is_spent or self._folds.count > 0)
 
 
-def _parameter_column(name: str, candidates: list[dict[str, Any]]) -> np.ma.MaskedArray:
-    values = {row: params[name] for row, params in enumerate(candidates) if name in params}
-    are_numbers = all(isinstance(value, Real) for value in values.values())
-    dtype = np.array(list(values.values())).dtype if are_numbers else object
-    column = np.ma.masked_all(len(candidates), dtype)
-    for row, value in values.items():
-        column[row] = value
-    return column
+class _NumberedOn:
+    """A callback context whose subtasks are numbered on from one batch to the next."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def subcontext(self, *, task_id: int, **options: Any) -> Any:
+        return self._context.subcontext(**options)

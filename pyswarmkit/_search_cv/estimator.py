@@ -1,24 +1,44 @@
 """`PSOSearchCV`."""
 
-from collections.abc import Callable
-from typing import Any
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
+from sklearn.base import clone, is_classifier
 from sklearn.model_selection import RandomizedSearchCV
 from sklearn.utils import check_random_state
 
-from pyswarmkit._checks import as_generator, check_count, warn
-from pyswarmkit._search_cv.batches import Batches
+from pyswarmkit._checks import check_count, check_real, warn
+from pyswarmkit._search_cv.batches import Evaluator, SameFolds
+from pyswarmkit._search_cv.digest import digest
 from pyswarmkit._search_cv.flight import Flight
-from pyswarmkit._search_cv.space import SearchSpace
+from pyswarmkit._search_cv.history import History
+from pyswarmkit._search_cv.journal import Journal
+from pyswarmkit._search_cv.space import Candidate, SearchSpace, as_dicts
 from pyswarmkit._versioned import Versioned
+
+# What the scores in a checkpoint depend on, beside the data.
+_SETTINGS = (
+    "estimator",
+    "param_distributions",
+    "initial_params",
+    "scoring",
+    "cv",
+    "random_state",
+    "error_score",
+    "return_train_score",
+)
 
 
 class PSOSearchCV(Versioned, RandomizedSearchCV):
     """Search hyperparameters with a particle swarm, in place of ``RandomizedSearchCV``.
 
     It takes the same arguments and has the same attributes and methods. The first candidates are
-    spread over the distributions, and later ones are drawn toward the best so far.
+    spread over the distributions. After that a swarm proposes many, and only those that a model of
+    the scores finds most promising are fitted.
 
     Parameters
     ----------
@@ -26,14 +46,23 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
         The model to tune.
     param_distributions : dict or list of dicts
         From each parameter's name to a distribution of `scipy.stats`, a list, a range, or any
-        object with ``rvs``. Neighbors in a list count as similar, so keep numbers in order. Of
-        several dicts, each candidate comes from one.
+        object with ``rvs``. In a list, numbers that are close count as similar, and all other items
+        are categories. Of several dicts, each candidate comes from one. Each dict and category is
+        tried, if `n_iter` allows.
     n_iter : int, default=10
         How many candidates to score. They are all different, so there are fewer if
         `param_distributions` has fewer.
     n_particles : int, optional
-        The size of the swarm, and so of each batch of candidates that is scored in parallel.
-        By default ``1.2 * sqrt(n_iter)``, rounded.
+        How many of the swarm's candidates are scored at a time, as one parallel batch. By default
+        ``sqrt(n_iter) / 2``, rounded, and from 2 to 16.
+    initial_params : dict or list of dicts, optional
+        Candidates to score first, such as known good ones. They count toward `n_iter`, and may
+        lie outside `param_distributions`. ``{}`` is the estimator as it stands.
+    maxtime : float, optional
+        Seconds after which no further batch starts. The best candidate so far is then refitted.
+    checkpoint : path, optional
+        A file that takes the scores after each batch. If it exists, the search goes on from there
+        until it has `n_iter` candidates in all. One from other data or settings is refused.
     scoring : str, callable, list or dict, optional
         As in `~sklearn.model_selection.RandomizedSearchCV`. Of several metrics, the swarm follows
         the one that `refit` names, or else the first.
@@ -84,6 +113,9 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
         *,
         n_iter: int = 10,
         n_particles: int | None = None,
+        initial_params: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+        maxtime: float | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
         scoring: Any = None,
         n_jobs: int | None = None,
         refit: bool | str | Callable[..., int] = True,
@@ -109,18 +141,103 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
             return_train_score=return_train_score,
         )
         self.n_particles = n_particles
+        self.initial_params = initial_params
+        self.maxtime = maxtime
+        self.checkpoint = checkpoint
+
+    def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
+        """Search, then refit the best candidate if `refit` is set.
+
+        Parameters
+        ----------
+        X, y : array_like
+            The training data, as the estimator takes them.
+        **params
+            For the estimator's ``fit``, the scorer and the splitter, such as ``groups``.
+
+        Returns
+        -------
+        self
+        """
+        # scikit-learn does not show the data to `_run_search`.
+        self._data_digest = None if self.checkpoint is None else digest([X, y, params])
+        try:
+            return super().fit(X, y, **params)
+        finally:
+            del self._data_digest
 
     # Despite its underscore, this is the hook that scikit-learn documents for new searches.
-    def _run_search(self, evaluate_candidates: Callable[..., dict[str, Any]]) -> None:
+    def _run_search(
+        self, evaluate_candidates: Callable[..., dict[str, Any]], *, callback_ctx: Any = None
+    ) -> None:
         size = None if self.n_particles is None else check_count("n_particles", self.n_particles, 2)
-        generator = as_generator("random_state", check_random_state(self.random_state))
-        space = SearchSpace(self.param_distributions, generator)
-        batches = Batches(evaluate_candidates, self.cv, self.refit, self.error_score)
-        Flight(space, batches.score, self.n_iter, size, generator).run()
-        batches.finish()
-        if len(batches.tried) < self.n_iter:
+        seconds = math.inf if self.maxtime is None else check_real("maxtime", self.maxtime, 0)
+        deadline = time.monotonic() + seconds
+        seed = int(check_random_state(self.random_state).randint(2**32, dtype=np.uint32))
+        folds = SameFolds(self.cv, is_classifier(self.estimator))
+        journal = self._open_journal(seed, folds)
+        seed = seed if journal is None else journal.seed
+        space = SearchSpace(self.param_distributions, np.random.default_rng(seed))
+        initial = self._initial_candidates(space)
+        may_be_cut = journal is not None or self.maxtime is not None
+        flight = Flight(space, initial, self.n_iter, size, seed, may_be_cut)
+        history = History(self.refit, self.error_score)
+        for batch in [] if journal is None else journal.batches(space, initial):
+            history.add(batch)
+
+        evaluator = Evaluator(evaluate_candidates, folds)
+        with evaluator.reporting(callback_ctx, self, flight.n_iter - len(history.candidates)):
+            while candidates := flight.propose(history.candidates, history.scores):
+                history.add(evaluator.score(candidates))
+                if journal is not None:
+                    journal.save(history.batches)
+                if time.monotonic() >= deadline:
+                    break
+            else:
+                self._warn_if_short(len(history.candidates))
+
+        fits = history.report(folds.count)
+        params = [candidate.params for candidate in history.candidates]
+        results = super()._format_results(params, len(fits) // len(params), fits)
+        evaluator.deliver(results, history.quickest)
+
+    # Only this method sees how each fit went. The table and its warnings are made once, above.
+    def _format_results(
+        self, candidate_params: Any, n_splits: int, out: Any, more_results: Any = None
+    ) -> dict[str, Any]:
+        return {"n_splits": n_splits, "fits": out}
+
+    def _open_journal(self, seed: int, folds: SameFolds) -> Journal | None:
+        if self.checkpoint is None:
+            return None
+        if isinstance(self.cv, Iterator):
+            raise TypeError("With a checkpoint, cv must not be an iterator. Pass list(cv).")
+        settings = {name: digest(getattr(self, name)) for name in _SETTINGS}
+        return Journal(self.checkpoint, {"the data": self._data_digest, **settings}, seed, folds)
+
+    def _initial_candidates(self, space: SearchSpace) -> list[Candidate]:
+        given = self.initial_params
+        candidates = {}
+        for params in [] if given is None else as_dicts("initial_params", given):
+            try:
+                model = clone(self.estimator).set_params(**clone(dict(params), safe=False))
+            except (TypeError, ValueError) as error:
+                raise ValueError(f"initial_params does not suit the estimator: {error}") from None
+            candidate = space.candidate_of(params, model.get_params())
+            candidates[candidate.key] = candidate
+        if len(candidates) > self.n_iter:
+            raise ValueError(
+                f"initial_params has {len(candidates)} candidates, more than n_iter={self.n_iter}."
+            )
+        return list(candidates.values())
+
+    def _warn_if_short(self, n_tried: int) -> None:
+        if n_tried < self.n_iter:
             warn(
-                f"param_distributions gave only {len(batches.tried)} different candidates, fewer "
-                f"than n_iter={self.n_iter}.",
+                f"param_distributions gave only {n_tried} different candidates, fewer than "
+                f"n_iter={self.n_iter}.",
                 UserWarning,
             )
+
+    def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:
+        return {"initial_params": None, "maxtime": None, "checkpoint": None, **state}

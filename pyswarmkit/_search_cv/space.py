@@ -1,136 +1,143 @@
 """Hyperparameter candidates as points of the unit cube."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
-from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.stats import rv_continuous, rv_discrete
+from scipy.stats import qmc
 
 from pyswarmkit._checks import Floats
-
-# This many draws stand in for a distribution whose quantiles cannot be used.
-_N_DRAWS = 1000
-# Quantiles stay this far from 0 and 1, where those of a distribution may be infinite.
-_MARGIN = 1e-9
+from pyswarmkit._search_cv.axes import Axis, cell, read_axis
+from pyswarmkit._search_cv.digest import digest
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`key` tells equal candidates apart from others, as `params` may be unhashable."""
+    """`key` tells equal candidates from others, as `params` may be unhashable.
+
+    `point` is None for parameters from the user that resemble nothing in the space.
+    """
 
     key: Hashable
     params: dict[str, Any]
+    point: Floats | None
 
 
-class Choices:
-    """A list, whose items share the unit interval equally and in order."""
+@dataclass(frozen=True)
+class Branch:
+    """One dict of distributions, and the columns of the cube that are its axes."""
 
-    def __init__(self, items: Any) -> None:
-        self._items, self.size = items, float(len(items))
+    axes: dict[str, Axis]
+    columns: slice
 
-    def at(self, quantile: float) -> tuple[Hashable, Any]:
-        """A key and the value."""
-        index = min(int(quantile * self.size), len(self._items) - 1)
-        value = self._items[index]
-        if isinstance(value, str | Real | None):
-            # The repr keeps 1 and 1.0 apart, which differ for parameters such as max_features.
-            return repr(value), value
-        return (id(self), index), value
+    def n_to_cover(self, with_numbers: bool) -> int:
+        lists = [axis for axis in self.axes.values() if with_numbers or axis.has_categories]
+        return max((axis.n_listed for axis in lists), default=1)
 
-    def quantiles(self) -> Floats:
-        """One for each value."""
-        return (np.arange(self.size) + 0.5) / self.size
-
-
-class Distribution:
-    """A distribution of scipy.stats, by its quantile function."""
-
-    def __init__(self, distribution: Any) -> None:
-        self._distribution = distribution
-        self._is_discrete = isinstance(_family(distribution), rv_discrete)
-        self._low, high = distribution.support()
-        self.size = float(high - self._low + 1) if self._is_discrete else math.inf
-
-    def at(self, quantile: float) -> tuple[Hashable, Any]:
-        value = float(self._distribution.ppf(min(max(quantile, _MARGIN), 1 - _MARGIN)))
-        return value, int(value) if self._is_discrete else value
-
-    def quantiles(self) -> Floats:
-        values = self._low + np.arange(self.size)
-        return self._distribution.cdf(values) - self._distribution.pmf(values) / 2
-
-
-Axis = Choices | Distribution
+    @property
+    def size(self) -> float:
+        return math.prod(axis.size for axis in self.axes.values())
 
 
 class SearchSpace:
     """Each parameter is an axis of the cube, along which its quantiles run.
 
-    Uniform points are then the draws of a random search. With several dicts, a first axis picks
-    one, and each has axes of its own.
+    Uniform points are then the draws of a random search. The first axis picks one of the dicts,
+    and each has axes of its own.
     """
 
     def __init__(self, param_distributions: Any, generator: np.random.Generator) -> None:
-        is_single = isinstance(param_distributions, Mapping)
-        dicts = [param_distributions] if is_single else param_distributions
-        if not dicts or not all(isinstance(each, Mapping) for each in dicts):
-            raise TypeError(
-                f"param_distributions must be a dict or a list of one or more dicts, "
-                f"not {param_distributions!r:.80}."
-            )
-        self._branches = [
-            {name: _read_axis(name, each[name], generator) for name in sorted(each, key=str)}
-            for each in dicts
-        ]
-        self._starts = np.cumsum([len(dicts) > 1, *map(len, self._branches)])
-        self.dim = max(int(self._starts[-1]), 1)
-        self.size = sum(math.prod(a.size for a in axes.values()) for axes in self._branches)
+        self._branches: list[Branch] = []
+        self.dim = 1
+        for each in as_dicts("param_distributions", param_distributions):
+            axes = {name: read_axis(name, each[name], generator) for name in sorted(each, key=str)}
+            self._branches.append(Branch(axes, slice(self.dim, self.dim + len(axes))))
+            self.dim += len(axes)
+        self.size = sum(branch.size for branch in self._branches)
+        self.n_parameters = max(len(branch.axes) for branch in self._branches)
 
     def candidate_at(self, point: Floats) -> Candidate:
-        branch = min(int(point[0] * len(self._branches)), len(self._branches) - 1)
-        return _candidate(self._branches[branch], point[self._starts[branch] :])
+        branch = self._branches[cell(point[0], len(self._branches))]
+        key, params = [], {}
+        for (name, axis), quantile in zip(branch.axes.items(), point[branch.columns], strict=True):
+            value_key, params[name] = axis.at(quantile)
+            key.append((name, value_key))
+        return Candidate(tuple(key), params, point)
 
-    def all_candidates(self) -> Iterator[Candidate]:
+    def candidate_of(self, params: Mapping[str, Any], defaults: Mapping[str, Any]) -> Candidate:
+        """The user's `params` as they are. `defaults` places the parameters that they omit."""
+        values = {**defaults, **params}
+        nearest = []
+        for index, branch in enumerate(self._branches):
+            quantiles = [axis.quantile_of(values.get(name)) for name, axis in branch.axes.items()]
+            if None not in quantiles:
+                nearest.append(self.candidate_at(self._point(index, quantiles)))
+        wanted = digest(params)
+        for candidate in nearest:
+            if digest(candidate.params) == wanted:
+                return candidate
+        nearest.sort(key=lambda candidate: len(candidate.params.keys() ^ params.keys()))
+        return Candidate(wanted, dict(params), nearest[0].point if nearest else None)
+
+    def all_points(self) -> Iterator[Floats]:
         """Only for a finite `size`."""
-        for axes in self._branches:
-            for quantiles in product(*(axis.quantiles() for axis in axes.values())):
-                yield _candidate(axes, quantiles)
+        for index, branch in enumerate(self._branches):
+            for quantiles in product(*(axis.quantiles() for axis in branch.axes.values())):
+                yield self._point(index, quantiles)
+
+    def n_to_cover(self, with_numbers: bool) -> int:
+        """How many points `spread` needs to try each dict, and each item of its lists."""
+        return sum(branch.n_to_cover(with_numbers) for branch in self._branches)
+
+    def spread(self, n_points: int, generator: np.random.Generator) -> Floats:
+        """Points that take turns among the dicts, and are evenly spaced along each axis."""
+        with_numbers = self.n_to_cover(with_numbers=True) <= n_points
+        needs = np.array([branch.n_to_cover(with_numbers) for branch in self._branches])
+        order, counts = generator.permutation(len(needs)), np.zeros_like(needs)
+        for _ in range(n_points):
+            counts[
+                min(order, key=lambda index: (counts[index] >= needs[index], counts[index]))
+            ] += 1
+        points = generator.random((n_points, self.dim))
+        points[:, 0] = (np.repeat(np.arange(len(needs)), counts) + 0.5) / len(needs)
+        for branch, rows in zip(self._branches, np.split(points, counts.cumsum()), strict=False):
+            if len(rows) and branch.axes:
+                rows[:, branch.columns] = _lattice(len(rows), len(branch.axes), generator)
+        return generator.permutation(points)
+
+    def features(self, points: Floats) -> tuple[Floats, Floats]:
+        """Positions and labels as `Axis.features` has them. Unused axes get fixed ones."""
+        positions, labels = np.full_like(points, 0.5), np.zeros_like(points)
+        labels[:, 0] = cell(points[:, 0], len(self._branches))
+        for index, branch in enumerate(self._branches):
+            rows = labels[:, 0] == index
+            for column, axis in enumerate(branch.axes.values(), branch.columns.start):
+                positions[rows, column], labels[rows, column] = axis.features(points[rows, column])
+        return positions, labels
+
+    def _point(self, index: int, quantiles: Any) -> Floats:
+        point = np.full(self.dim, 0.5)
+        point[0] = (index + 0.5) / len(self._branches)
+        point[self._branches[index].columns] = quantiles
+        return point
 
 
-def _candidate(axes: dict[str, Axis], quantiles: Iterable[float]) -> Candidate:
-    key, params = [], {}
-    for (name, axis), quantile in zip(axes.items(), quantiles, strict=False):
-        value_key, params[name] = axis.at(quantile)
-        key.append((name, value_key))
-    return Candidate(tuple(key), params)
+def as_dicts(name: str, value: Any) -> list[Mapping[str, Any]]:
+    dicts = [value] if isinstance(value, Mapping) else value
+    if not (
+        isinstance(dicts, list | tuple) and dicts and all(isinstance(d, Mapping) for d in dicts)
+    ):
+        raise TypeError(f"{name} must be a dict or a list of one or more dicts, not {value!r:.80}.")
+    return list(dicts)
 
 
-def _family(distribution: Any) -> Any:
-    """A frozen distribution keeps its family in ``dist``."""
-    return getattr(distribution, "dist", distribution)
+def _lattice(n_points: int, dim: int, generator: np.random.Generator) -> Floats:
+    """A Latin hypercube in the order of Sobol' points, which also spreads pairs of axes.
 
-
-def _read_axis(name: str, values: Any, generator: np.random.Generator) -> Axis:
-    what = f"param_distributions[{name!r}]"
-    family = _family(values)
-    # rv_discrete(values=...) has xk, and need not be over the integers.
-    if isinstance(family, rv_continuous | rv_discrete) and not hasattr(family, "xk"):
-        median = values.median()
-        if np.ndim(median) == 0:
-            if not np.isfinite(median):
-                raise ValueError(f"{what} is a distribution with invalid parameters.")
-            return Distribution(values)
-    if hasattr(values, "rvs"):
-        state = np.random.RandomState(generator.integers(2**32))
-        draws = [values.rvs(random_state=state) for _ in range(_N_DRAWS)]
-        return Choices(sorted(draws) if all(isinstance(x, Real) for x in draws) else draws)
-    if not isinstance(values, Iterable) or isinstance(values, str | Mapping | set | Iterator):
-        raise TypeError(f"{what} must be a list or a distribution, not {values!r:.80}.")
-    items = values if isinstance(values, range) else list(values)
-    if not items:
-        raise ValueError(f"{what} is empty.")
-    return Choices(items)
+    One offset for a whole axis keeps its points 1/n apart, so none of n equal cells is missed.
+    """
+    sobol = qmc.Sobol(dim, seed=generator).random_base2((n_points - 1).bit_length())[:n_points]
+    return (sobol.argsort(axis=0).argsort(axis=0) + generator.random(dim)) / n_points

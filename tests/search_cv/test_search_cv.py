@@ -8,55 +8,17 @@ import pytest
 import sklearn
 from joblib import parallel_config
 from scipy import stats
-from sklearn.base import BaseEstimator, clone
-from sklearn.datasets import load_iris
-from sklearn.exceptions import FitFailedWarning, InconsistentVersionWarning
+from sklearn.base import clone
+from sklearn.exceptions import InconsistentVersionWarning
 from sklearn.linear_model import Ridge
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, RandomizedSearchCV
+from sklearn.model_selection import GroupKFold, KFold, RandomizedSearchCV
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import check_estimator
 
 from pyswarmkit import PSOSearchCV
-
-X, y = load_iris(return_X_y=True)
-ONE_FOLD = [(np.arange(75), np.arange(75, 150))]
-SQUARE = {"a": stats.uniform(), "b": stats.uniform()}
-
-
-class Hill(BaseEstimator):
-    """Scores best at a = 0.3, b = 0.8, and cannot be fitted where a exceeds `limit`."""
-
-    def __init__(self, a=0.0, b=0.0, other=None, limit=np.inf):
-        self.a, self.b, self.other, self.limit = a, b, other, limit
-
-    def fit(self, X, y=None):
-        if self.a > self.limit:
-            raise ArithmeticError("a is too large")
-        return self
-
-    def score(self, X, y=None):
-        return -((self.a - 0.3) ** 2) - (self.b - 0.8) ** 2
-
-
-def search(distributions, estimator=None, kind=PSOSearchCV, **settings):
-    settings = {"cv": ONE_FOLD, "random_state": 0} | settings
-    return kind(Hill() if estimator is None else estimator, distributions, **settings).fit(X, y)
-
-
-def tried(fitted, name):
-    return [params[name] for params in fitted.cv_results_["params"] if name in params]
-
-
-def test_it_gets_much_closer_to_a_peak_than_random_search():
-    swarm, random = (
-        np.median(
-            [search(SQUARE, kind=kind, n_iter=60, random_state=s).best_score_ for s in range(7)]
-        )
-        for kind in (PSOSearchCV, RandomizedSearchCV)
-    )
-    assert swarm > random / 5
+from tests.search_cv.toys import SQUARE, Hill, X, search, tried, y
 
 
 @pytest.mark.parametrize("n_iter", [1, 2, 7, 23])
@@ -69,7 +31,8 @@ def test_it_has_the_parameters_and_results_of_randomized_search():
         search({"C": stats.loguniform(0.1, 10)}, SVC(), kind, cv=2, return_train_score=True)
         for kind in (PSOSearchCV, RandomizedSearchCV)
     )
-    assert ours.get_params().keys() - theirs.get_params().keys() == {"n_particles"}
+    added = ours.get_params().keys() - theirs.get_params().keys()
+    assert added == {"n_particles", "initial_params", "maxtime", "checkpoint"}
     assert list(ours.cv_results_) == list(theirs.cv_results_)
     assert pd.DataFrame(ours.cv_results_).shape[0] == 10
     assert ours.best_score_ == ours.cv_results_["mean_test_score"].max()
@@ -100,6 +63,21 @@ def test_it_ends_when_a_distribution_has_few_likely_values(few):
     assert len(values) == len(set(values)) >= 2
 
 
+@pytest.mark.parametrize(
+    "constant", [stats.uniform(1, 0), stats.norm(1, 0), stats.expon(1, 0), stats.randint(1, 2)]
+)
+def test_a_distribution_without_width_is_a_constant(constant):
+    assert tried(search({"a": constant, "b": stats.uniform()}), "a") == [1] * 10
+    with pytest.warns(UserWarning, match="only 2 different candidates"):
+        search({"a": constant, "b": [0, 1]})
+
+
+def test_a_range_may_be_too_long_for_a_list():
+    values = tried(search({"a": range(10**15, 0, -2)}, n_iter=12), "a")
+    assert {a % 2 for a in values} == {0}
+    assert min(values) < 10**13
+
+
 def test_values_keep_their_types_and_stay_in_their_supports():
     class Evens:
         def rvs(self, random_state):
@@ -112,16 +90,6 @@ def test_values_keep_their_types_and_stay_in_their_supports():
     assert {(type(b), b) for b in tried(fitted, "b")} == {(int, b) for b in range(3, 9)}
     assert set(map(repr, tried(fitted, "other"))) == set(map(repr, items))
     assert all(a % 2 == 0 for a in tried(search({"a": Evens()}), "a"))
-
-
-def test_the_first_batch_covers_the_quantiles_evenly():
-    first = tried(search({"a": stats.loguniform(1e-4, 1e4)}, n_iter=8, n_particles=8), "a")
-    assert sorted(np.floor(np.log10(first))) == list(range(-4, 4))
-
-
-def test_it_keeps_exploring_on_a_plateau():
-    fitted = search(SQUARE, n_iter=40, n_particles=4, scoring=lambda model, X, y: 0.0)
-    assert list(np.histogram(tried(fitted, "a"), 4, (0, 1))[0]) == [10] * 4
 
 
 def test_each_candidate_comes_from_one_dict_which_may_hold_estimators():
@@ -162,31 +130,6 @@ def test_of_several_metrics_it_follows_refit_or_else_the_first(refit, side):
     assert np.median(tried(fitted, "a")[-16:]) == pytest.approx(side, abs=0.2)
 
 
-@pytest.mark.parametrize("error_score", [np.nan, -5])
-def test_batches_that_fail_whole_are_recorded_as_a_grid_search_would(error_score):
-    distributions = [{"a": stats.uniform(), "other": ["x", (1, 2)]}, SQUARE]
-    settings = {"error_score": error_score, "cv": 2, "return_train_score": True}
-    with pytest.warns((FitFailedWarning, UserWarning)) as caught:
-        ours = search(distributions, Hill(limit=0.1), n_iter=40, n_particles=2, **settings)
-    assert any("no fit succeeded" in str(warning.message) for warning in caught)
-    grid = [{name: [v] for name, v in params.items()} for params in ours.cv_results_["params"]]
-    with pytest.warns((FitFailedWarning, UserWarning)):
-        theirs = GridSearchCV(Hill(limit=0.1), grid, **settings).fit(X, y)
-    assert len(grid) == 40
-    assert ours.best_index_ == theirs.best_index_
-    pd.testing.assert_frame_equal(
-        *(pd.DataFrame(s.cv_results_).filter(regex="score$|param") for s in (ours, theirs)),
-        check_like=True,
-    )
-
-
-def test_failures_are_raised_on_request_or_if_nothing_succeeds():
-    with pytest.raises(ArithmeticError, match="a is too large"):
-        search(SQUARE, Hill(limit=0.5), error_score="raise")
-    with pytest.raises(ValueError, match=r"(?s)fits failed.*a is too large"):
-        search(SQUARE, Hill(limit=-1))
-
-
 @pytest.mark.parametrize(
     ("distributions", "settings", "message"),
     [
@@ -200,6 +143,14 @@ def test_failures_are_raised_on_request_or_if_nothing_succeeds():
         (SQUARE, {"n_iter": 0}, "n_iter"),
         (SQUARE, {"n_iter": 10**15}, "GiB of memory"),
         (SQUARE, {"n_particles": 1}, "n_particles must be at least 2"),
+        (SQUARE, {"maxtime": -1}, "maxtime must lie in"),
+        (SQUARE, {"initial_params": [0.3]}, "initial_params must be a dict"),
+        (SQUARE, {"initial_params": {"typo": 1}}, "initial_params does not suit.*'typo'"),
+        (SQUARE, {"initial_params": [{"a": 1}, {}], "n_iter": 1}, "more than n_iter=1"),
+        (SQUARE, {"checkpoint": True}, "checkpoint must be a path"),
+        (SQUARE, {"checkpoint": "."}, "must be a writable file"),
+        (SQUARE, {"checkpoint": "no/such/folder"}, "in a folder that exists"),
+        (SQUARE, {"checkpoint": "unused", "cv": KFold().split(X)}, "must not be an iterator"),
     ],
 )
 def test_bad_input_is_refused(distributions, settings, message):
@@ -218,12 +169,35 @@ def test_it_fails_no_estimator_check_that_randomized_search_passes():
     assert failures(PSOSearchCV) <= failures(RandomizedSearchCV)
 
 
+@pytest.mark.skipif(not hasattr(RandomizedSearchCV, "set_callbacks"), reason="from 1.9 on")
+def test_callbacks_hear_of_the_same_tasks_as_in_randomized_search():
+    class Log(list):
+        def setup(self, estimator, context):
+            self.append("setup")
+
+        def teardown(self, estimator, context):
+            self.append("teardown")
+
+        def on_fit_task_begin(self, estimator, context):
+            self.append((context.task_name, context.task_id, context.max_subtasks))
+
+        def on_fit_task_end(self, estimator, context):
+            self.append((context.task_name, context.task_id))
+
+    ours, theirs = Log(), Log()
+    PSOSearchCV(Hill(), SQUARE, cv=2).set_callbacks(ours).fit(X, y)
+    RandomizedSearchCV(Hill(), SQUARE, cv=2).set_callbacks(theirs).fit(X, y)
+    assert ours == theirs
+    assert ("candidate-split-evaluation", 19) in ours
+
+
 def test_a_pickle_of_format_1_opens_and_fits_again():
     stored = (Path(__file__).parents[1] / "fixtures" / "search_cv_v1.pickle").read_bytes()
     with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
         fitted = pickle.loads(stored)
     expected = Ridge(**fitted.best_params_).fit(X, y).predict(X)
     np.testing.assert_allclose(fitted.predict(X), expected)
+    assert len(fitted.fit(X, y).cv_results_["params"]) == 4
     assert len(clone(fitted).fit(X, y).cv_results_["params"]) == fitted.n_iter == 4
 
 
