@@ -12,6 +12,19 @@ from libc.string cimport memcpy
 
 cnp.import_array()
 
+cdef object FLOAT64 = np.dtype(np.float64)
+
+
+cdef extern from *:
+    """
+    static inline int has_no_other_reference(PyObject *object) {
+        const Py_ssize_t weak_list = Py_TYPE(object)->tp_weaklistoffset;
+        return Py_REFCNT(object) == 1 && weak_list > 0
+            && *(PyObject **)((char *)object + weak_list) == NULL;
+    }
+    """
+    bint has_no_other_reference(object)
+
 
 cdef class Objective:
     cdef int evaluate(
@@ -37,10 +50,19 @@ cdef class Objective:
 
 
 cdef inline cnp.ndarray fresh_copy(const double* row, cnp.npy_intp dim):
-    # The caller's function may keep or change its argument, so no buffer is reused.
     cdef cnp.ndarray x = cnp.PyArray_EMPTY(1, &dim, cnp.NPY_DOUBLE, 0)
     memcpy(cnp.PyArray_DATA(x), row, dim * sizeof(double))
     return x
+
+
+cdef inline bint is_as_new(cnp.ndarray x, Py_ssize_t dim) noexcept:
+    """Whether a function that was given `x` has changed nothing but its numbers."""
+    return (
+        cnp.PyArray_NDIM(x) == 1
+        and cnp.PyArray_DIM(x, 0) == dim
+        and <void*> cnp.PyArray_DESCR(x) == <void*> FLOAT64
+        and cnp.PyArray_CHKFLAGS(x, cnp.NPY_ARRAY_CARRAY | cnp.NPY_ARRAY_OWNDATA)
+    )
 
 
 def as_reals(value, name):
@@ -83,17 +105,25 @@ cdef class PointwiseObjective(Objective):
     cdef int evaluate(
         self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* values
     ) except -1 nogil:
-        cdef Py_ssize_t i
         with gil:
-            for i in range(count):
+            return self.call(rows, count, dim, values)
+
+    cdef int call(self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* values) except -1:
+        cdef cnp.ndarray x = None
+        cdef Py_ssize_t i
+        for i in range(count):
+            # A new array costs more than the swarm's own work on a point.
+            if x is not None and has_no_other_reference(x) and is_as_new(x, dim):
+                memcpy(cnp.PyArray_DATA(x), rows[i], dim * sizeof(double))
+            else:
                 x = fresh_copy(rows[i], dim)
-                try:
-                    value = self.fun(x, *self.args) if self.args else self.fun(x)
-                except Exception as error:
-                    if not (self.is_excused and self.is_excused(error, fresh_copy(rows[i], dim))):
-                        raise
-                    value = NAN
-                values[i] = as_number(value)
+            try:
+                value = self.fun(x, *self.args) if self.args else self.fun(x)
+            except Exception as error:
+                if not (self.is_excused and self.is_excused(error, fresh_copy(rows[i], dim))):
+                    raise
+                value = NAN
+            values[i] = as_number(value)
         return 0
 
 
