@@ -82,27 +82,30 @@ static void terms(Term term, const double *x, ptrdiff_t n, double *out) {
             store(out + j + part * WIDTH, summands_up_to(term, x, j, part, n));
 }
 
-INLINE void sum_rows(Term term, double *const *rows, ptrdiff_t count, ptrdiff_t n, double *out) {
+/* Rows that are summed side by side. Their sums then fill at most eight registers. */
+#define ABREAST (WIDTH < 4 ? WIDTH : 4)
+
+INLINE void sum_abreast(Term term, double *const *rows, int count, ptrdiff_t n, double *out) {
     const ptrdiff_t whole = n - n % LANES;
-    for (ptrdiff_t i = 0; i < count; i++) {
-        vec sum[PARTS] = {0};
-        for (ptrdiff_t j = 0; j < whole; j += LANES)
-            for (int part = 0; part < PARTS; part++)
-                sum[part] += summand(term, rows[i] + j + part * WIDTH,
-                                     load(ORDINALS + part * WIDTH) + (double)j);
-        if (whole < n)
-            for (int part = 0; part < PARTS; part++)
-                sum[part] += summands_up_to(term, rows[i], whole, part, n);
-        out[i] = total(sum);
+    vec sum[ABREAST][PARTS] = {0};
+    for (ptrdiff_t j = 0; j < whole; j += LANES) EACH_PART {
+        const vec ordinal = load(ORDINALS + part * WIDTH) + (double)j;
+        UNROLLED for (int i = 0; i < count; i++)
+            sum[i][part] += summand(term, rows[i] + j + part * WIDTH, ordinal);
     }
+    if (whole < n) EACH_PART {
+        UNROLLED for (int i = 0; i < count; i++)
+            sum[i][part] += summands_up_to(term, rows[i], whole, part, n);
+    }
+    UNROLLED for (int i = 0; i < count; i++) out[i] = total(sum[i]);
 }
 
 static void sum_terms(Term term, double *const *rows, ptrdiff_t count, ptrdiff_t n, double *out) {
-    /* For summands this cheap the switch would show, so they get loops of their own. */
-    if (term == TERM_SQUARE)
-        sum_rows(TERM_SQUARE, rows, count, n, out);
-    else if (term == TERM_ROSENBROCK)
-        sum_rows(TERM_ROSENBROCK, rows, count, n, out);
-    else
-        sum_rows(term, rows, count, n, out);
+    ptrdiff_t i = 0;
+    /* For summands this cheap the switch and the loops would show, so they get their own. */
+    for (; term == TERM_SQUARE && i + ABREAST <= count; i += ABREAST)
+        sum_abreast(TERM_SQUARE, rows + i, ABREAST, n, out + i);
+    for (; term == TERM_ROSENBROCK && i + ABREAST <= count; i += ABREAST)
+        sum_abreast(TERM_ROSENBROCK, rows + i, ABREAST, n, out + i);
+    for (; i < count; i++) sum_abreast(term, rows + i, 1, n, out + i);
 }

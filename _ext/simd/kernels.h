@@ -27,7 +27,7 @@ typedef struct {
     ptrdiff_t n_guides; /* at least 1 */
     double inertia;
     double inertia_span; /* if not 0, each component adds U(0, inertia_span) */
-    const double *vmax;  /* row */
+    const double *vmax;  /* row, or NULL for no limit */
     const double *lower; /* row */
     const double *upper; /* row */
     ptrdiff_t stride;    /* padded length of a row */

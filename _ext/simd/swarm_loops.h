@@ -49,9 +49,15 @@ static void uniform(Lanes *lanes, double *out, ptrdiff_t n) {
     close_streams(lanes, streams);
 }
 
+/* Beyond all bounds, yet far enough from overflow to add and subtract. */
+#define FAR_AWAY 2e300
+
+/* In this argument order the limit also replaces a NaN. */
+INLINE vec within(vec x, vec limit) { return maximum(minimum(x, limit), -limit); }
+
 /* `m` comes by value, so that the stores to x and v cannot alias its fields. */
 INLINE int move_particle(Stream streams[PARTS], const Move m) {
-    vec excess = splat(0);
+    verdict is_inside = ALL_TRUE;
     for (ptrdiff_t first = 0; first < m.stride; first += LANES) EACH_PART {
         const ptrdiff_t j = first + part * WIDTH;
         vec x = load(m.x + j), inertia = splat(m.inertia);
@@ -64,15 +70,19 @@ INLINE int move_particle(Stream streams[PARTS], const Move m) {
             if (k + 1 < m.n_guides)
                 v += m.weights[k + 1] * low_unit(random) * (load(m.guides[k + 1] + j) - x);
         }
-        /* In this argument order the limit also replaces a NaN. */
-        const vec vmax = load(m.vmax + j);
-        v = maximum(minimum(v, vmax), -vmax);
+        if (m.vmax) v = within(v, load(m.vmax + j));
         x += v;
-        excess = maximum(excess, maximum(load(m.lower + j) - x, x - load(m.upper + j)));
+        is_inside &= at_most(load(m.lower + j), x) & at_most(x, load(m.upper + j));
         store(m.v + j, v);
         store(m.x + j, x);
     }
-    return any_positive(excess);
+    if (holds_everywhere(is_inside)) return 0;
+    /* Only a particle that is outside can have run away, so only it pays for this limit. */
+    for (ptrdiff_t j = 0; !m.vmax && j < m.stride; j += WIDTH) {
+        store(m.v + j, within(load(m.v + j), splat(FAR_AWAY)));
+        store(m.x + j, within(load(m.x + j), splat(FAR_AWAY)));
+    }
+    return 1;
 }
 
 /* The usual case, two guides and one inertia, told to the compiler so that it drops the rest. */
@@ -97,11 +107,9 @@ static int move(Lanes *lanes, const Move *m) {
     return is_outside;
 }
 
-static void move_flock(Lanes *lanes, const Move *first, const Flock *flock) {
-    const Flock f = *flock;
-    const double weights[2] = {first->weights[0], first->weights[1]};
-    double *const x = first->x, *const v = first->v;
-    Move m = *first;
+INLINE void move_members(Lanes *lanes, Move m, const Flock f) {
+    const double weights[2] = {m.weights[0], m.weights[1]};
+    double *const x = m.x, *const v = m.v;
     Stream streams[PARTS];
     open_streams(lanes, streams);
     for (ptrdiff_t i = 0; i < f.size; i++) {
@@ -110,6 +118,14 @@ static void move_flock(Lanes *lanes, const Move *first, const Flock *flock) {
         f.is_outside[i] = move_between(streams, m, f.bests + own, f.bests + leader, weights);
     }
     close_streams(lanes, streams);
+}
+
+static void move_flock(Lanes *lanes, const Move *first, const Flock *flock) {
+    /* Twice the same, so that the compiler makes one loop with a limit and one without. */
+    if (first->vmax)
+        move_members(lanes, *first, *flock);
+    else
+        move_members(lanes, *first, *flock);
 }
 
 static double dot(const double *a, const double *b, ptrdiff_t n) {

@@ -76,17 +76,14 @@ INLINE vec if_less(vec a, vec b, vec yes, vec no) {
 #define minimum _mm512_min_pd
 #define maximum _mm512_max_pd
 #define square_root _mm512_sqrt_pd
-#define any_positive(a) (_mm512_cmp_pd_mask(a, splat(0), _CMP_GT_OQ) != 0)
 #elif WIDTH == 4
 #define minimum _mm256_min_pd
 #define maximum _mm256_max_pd
 #define square_root _mm256_sqrt_pd
-#define any_positive(a) (_mm256_movemask_pd(_mm256_cmp_pd(a, splat(0), _CMP_GT_OQ)) != 0)
 #elif WIDTH == 2 && defined(HAS_SSE2)
 #define minimum _mm_min_pd
 #define maximum _mm_max_pd
 #define square_root _mm_sqrt_pd
-#define any_positive(a) (_mm_movemask_pd(_mm_cmpgt_pd(a, splat(0))) != 0)
 #else
 INLINE vec minimum(vec a, vec b) { return if_less(a, b, a, b); }
 INLINE vec maximum(vec a, vec b) { return if_less(b, a, a, b); }
@@ -97,15 +94,27 @@ INLINE vec square_root(vec a) {
     for (int k = 0; k < WIDTH; k++) lane[k] = sqrt(lane[k]);
     return load(lane);
 }
-
-INLINE int any_positive(vec a) {
-    double lane[WIDTH];
-    int any = 0;
-    store(lane, a);
-    for (int k = 0; k < WIDTH; k++) any |= lane[k] > 0;
-    return any;
-}
 #endif
+
+/* `verdict`: a truth value for each lane. A NaN is at most nothing, and nothing is at most it. */
+#if WIDTH == 8
+typedef __mmask8 verdict;
+#define at_most(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ)
+#define holds_everywhere(a) ((a) == 0xFF)
+#elif WIDTH == 1
+typedef int verdict;
+#define at_most(a, b) ((a) <= (b))
+#define holds_everywhere(a) (a)
+#else
+typedef bits verdict;
+#define at_most(a, b) ((bits)((a) <= (b)))
+#if WIDTH == 4
+#define holds_everywhere(a) (_mm256_movemask_pd((vec)(a)) == 0xF)
+#else
+#define holds_everywhere(a) (((a)[0] & (a)[1]) != 0)
+#endif
+#endif
+#define ALL_TRUE at_most(splat(0), splat(0))
 
 INLINE vec absolute(vec a) { return maximum(-a, a); }
 

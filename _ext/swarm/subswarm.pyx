@@ -69,7 +69,7 @@ cdef class Subswarm:
     ):
         self.rule, self.inertia, self.boundary = rule, inertia, boundary
         self.topology, self.particles = rule.topology, rule.particles
-        self.vmax = as_rows(vmax)
+        self.vmax = None if vmax is None else as_rows(vmax)
         self.weights = np.zeros(self.particles.count + 2)
         self.guides = np.zeros(self.particles.count + 2, dtype=np.uintp)
         self.is_outside = np.zeros(self.particles.count, dtype=np.uint8)
@@ -85,7 +85,8 @@ cdef class Subswarm:
         first.x, first.v = positions, &self.particles.v[0, 0]
         first.guides, first.weights = <const double**> &self.guides[0], &self.weights[0]
         first.lower, first.upper = &self.boundary.lower[0], &self.boundary.upper[0]
-        first.vmax, first.stride = &self.vmax[0], self.particles.stride
+        first.vmax = NULL if self.vmax is None else &self.vmax[0]
+        first.stride = self.particles.stride
         first.inertia = self.inertia.start
         first.inertia += (self.inertia.end - self.inertia.start) * self.particles.progress()
         first.inertia_span = self.inertia.span if self.inertia.per_component else 0

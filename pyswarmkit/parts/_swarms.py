@@ -147,9 +147,8 @@ class PSO(SwarmMethod):
     def _is_scheduled(self) -> bool:
         return isinstance(self.inertia, LinearInertia) or isinstance(self.rule, SelfOrganizing)
 
-    def _velocity_limit(self, launch: Launch) -> Floats:
-        width = launch.extent.width
-        return np.full_like(width, FAR) if self.vmax is None else np.minimum(self.vmax * width, FAR)
+    def _velocity_limit(self, launch: Launch) -> Floats | None:
+        return None if self.vmax is None else np.minimum(self.vmax * launch.extent.width, FAR)
 
     def _velocities(self, launch: Launch, positions: Floats) -> Floats:
         if self.initial_velocity == "zero":
@@ -157,8 +156,8 @@ class PSO(SwarmMethod):
         extent, fractions = launch.extent, launch.generator.random(positions.shape)
         if self.initial_velocity == "half_difference":
             return (extent.at(fractions) - positions) / 2
-        if self.vmax is not None:
-            return (2 * fractions - 1) * self._velocity_limit(launch)
+        if (limit := self._velocity_limit(launch)) is not None:
+            return (2 * fractions - 1) * limit
         # Jordan draws from the range itself. One far from 0 is first moved to touch it.
         low = np.where(launch.is_open, -extent.width / 2, extent.low)
         return np.clip(low, -extent.width, 0) + fractions * extent.width
