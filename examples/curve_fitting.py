@@ -1,38 +1,37 @@
-"""Fit an oscillation on which scipy's curve_fit sticks at the wrong frequency."""
+"""Fit an oscillation, without a guess, on which scipy's curve_fit sticks at the wrong frequency."""
 
 import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.optimize import curve_fit
+from scipy import optimize
 
-from pyswarmkit import PSOMinimizer
+from pyswarmkit import curve_fit, plot
 
 output = Path(sys.argv[1] if len(sys.argv) > 1 else "output")
 output.mkdir(parents=True, exist_ok=True)
 
 
-def oscillation(x: np.ndarray, X: np.ndarray) -> np.ndarray:
-    amplitude, drift, frequency, phase = x
-    return amplitude * np.sin(frequency * X[:, 0] + phase) + drift * X[:, 0]
+def oscillation(
+    t: np.ndarray, amplitude: float, drift: float, frequency: float, phase: float
+) -> np.ndarray:
+    return amplitude * np.sin(frequency * t + phase) + drift * t
 
 
 truth = np.array([2.0, 0.3, 7.5, 1.0])
-bounds = np.array([(0, 5), (-2, 2), (0, 30), (-np.pi, np.pi)])
-X = np.linspace(0, 10, 300).reshape(-1, 1)
-y = oscillation(truth, X) + np.random.default_rng(0).normal(scale=0.2, size=len(X))
+t = np.linspace(0, 5, 80)
+y = oscillation(t, *truth) + np.random.default_rng(0).normal(scale=0.6, size=len(t))
 
-local, _ = curve_fit(lambda X, *x: oscillation(x, X), X, y, np.ones(4), bounds=bounds.T)
-estimator = PSOMinimizer(model=oscillation, bounds=bounds, random_state=0).fit(X, y)
+local, _ = optimize.curve_fit(oscillation, t, y)
+popt, pcov = curve_fit(oscillation, t, y, rng=0)
+print(f"truth       {truth}")
+print(f"scipy       {local.round(2)}")
+print(f"pyswarmkit  {popt.round(2)} +- {np.sqrt(np.diag(pcov)).round(2)}")
 
-figure, ax = plt.subplots(figsize=(7, 3.2), layout="constrained")
-ax.plot(X, y, ".", color="0.6", label="data")
-print(f"{'truth':13} {truth}")
-for name, x in {"curve_fit": local, "PSOMinimizer": estimator.x_}.items():
-    print(f"{name:13} {x.round(2)}, mean squared error {np.mean((oscillation(x, X) - y) ** 2):.3f}")
-    ax.plot(X, oscillation(x, X), label=name)
-ax.set(xlabel="time", ylabel="displacement")
-ax.legend()
+figure, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+plot.fit(oscillation, t, y, popt, pcov, ax=ax)
+ax.plot(t, oscillation(t, *local), "--", color="C3", label="scipy's fit")
+ax.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
 figure.savefig(output / "curve_fitting.png", dpi=90)
 print(f"Saved {output / 'curve_fitting.png'}")

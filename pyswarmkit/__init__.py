@@ -9,6 +9,7 @@ from pyswarmkit import _ext, _moved  # noqa: F401
 if TYPE_CHECKING:
     from pyswarmkit import analysis, benchmarks, parts, plot  # noqa: F401
     from pyswarmkit._clustering import MDPSOClustering
+    from pyswarmkit._fitting.curve_fit import curve_fit
     from pyswarmkit._fitting.minimizer import PSOMinimizer
     from pyswarmkit._optimize.minimize import minimize
     from pyswarmkit._optimize.minimize_md import minimize_md
@@ -16,7 +17,15 @@ if TYPE_CHECKING:
     from pyswarmkit._search_cv import PSOSearchCV
 
 __version__ = "1.0.0"
-__all__ = ["MDPSOClustering", "PSOMinimizer", "PSOSearchCV", "Swarm", "minimize", "minimize_md"]
+__all__ = [
+    "MDPSOClustering",
+    "PSOMinimizer",
+    "PSOSearchCV",
+    "Swarm",
+    "curve_fit",
+    "minimize",
+    "minimize_md",
+]
 
 # Names load on first use, so that `minimize` does not wait for scikit-learn or matplotlib.
 _HOMES = {
@@ -24,6 +33,7 @@ _HOMES = {
     "PSOMinimizer": "_fitting.minimizer",
     "PSOSearchCV": "_search_cv",
     "Swarm": "_optimize.swarm",
+    "curve_fit": "_fitting.curve_fit",
     "minimize": "_optimize.minimize",
     "minimize_md": "_optimize.minimize_md",
 }

@@ -12,7 +12,7 @@ EXPECTED = {
     "cluster_real_data": "Found 3 clusters",
     "compiled_objective": "compiled -3",
     "constrained_design": "Cost 6059.71",
-    "curve_fitting": r"curve_fit .* error [12]\..*\nPSOMinimizer .* error 0\.0",
+    "curve_fitting": r"pyswarmkit +\[[12]\.\d* +0\.\d+ +7\.[45]",
     "demo": "found 3 clusters",
 }
 

@@ -8,10 +8,29 @@ from typing import Any
 import numpy as np
 from scipy.special import huber
 
-from pyswarmkit._checks import Floats, check_choice, check_real
+from pyswarmkit._checks import Floats, check_callable, check_choice, check_real
 from pyswarmkit._ext.engine.objective import as_reals
+from pyswarmkit._fitting.residuals import as_pairs
 
 Loss = Callable[..., Any]
+HOW_MODELS_ARE_CALLED = (
+    "It is called as model(x, X), with all parameters in x and a 2-D X. "
+    "To fit a function written as f(x, a, b, c), use pyswarmkit.curve_fit."
+)
+
+
+def check_model(model: Any) -> None:
+    check_callable("model", model)
+    try:
+        signature = inspect.signature(model, follow_wrapped=False)
+    except (TypeError, ValueError):
+        return
+    try:
+        signature.bind(None, None)
+    except TypeError:
+        raise TypeError(
+            f"model must take two arguments, not {signature}. {HOW_MODELS_ARE_CALLED}"
+        ) from None
 
 
 def _squared(y_true: Floats, y_pred: Floats) -> Floats:
@@ -37,11 +56,16 @@ def read_loss(loss: Any, huber_delta: Any) -> Loss:
 
 
 class ModelLoss:
-    """The weighted mean of the samples' losses. Samples of weight 0 are left out."""
+    """The weighted mean of the samples' losses. Samples of weight 0 are left out.
+
+    Complex targets become pairs of real ones.
+    """
 
     def __init__(
         self, model: Callable[..., Any], loss: Loss, X: Floats, y: Floats, weights: Floats | None
     ) -> None:
+        self._shape, self._read = y.shape[1:], as_pairs if np.iscomplexobj(y) else as_reals
+        y = self._read(y, "y")
         if weights is not None:
             is_used = weights > 0
             weights = weights[is_used]
@@ -57,7 +81,7 @@ class ModelLoss:
     def __call__(self, x: Floats) -> float:
         # A search tries parameters that overflow. Those rank last and need no warning.
         with np.errstate(all="ignore"):
-            predicted = self._predict(x)
+            predicted = self.predict(x)
             if not np.isfinite(predicted).all():
                 return np.inf
             if self._passes_weights:
@@ -74,11 +98,13 @@ class ModelLoss:
                 return float(losses.mean())
             return float(np.average(losses.reshape(len(losses), -1).mean(axis=1), 0, self.weights))
 
-    def _predict(self, x: Floats) -> Floats:
-        predicted = as_reals(self.model(x, self.X), "model")
+    def predict(self, x: Floats) -> Floats:
+        returned = self.model(x, self.X)
+        predicted = self._read(returned, "model")
         if predicted.size != self.y.size or predicted.shape[:1] != self.y.shape[:1]:
             raise ValueError(
-                f"model must return the shape of y, {self.y.shape}, not {predicted.shape}."
+                f"model must return the shape of y, {(len(self.y), *self._shape)}, "
+                f"not {np.shape(returned)}. {HOW_MODELS_ARE_CALLED}"
             )
         return predicted.reshape(self.y.shape)
 

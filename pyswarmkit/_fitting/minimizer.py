@@ -17,7 +17,6 @@ from pyswarmkit._checks import (
     Seed,
     as_floats,
     as_generator,
-    check_callable,
     check_count,
     check_flag,
     check_weights,
@@ -25,10 +24,15 @@ from pyswarmkit._checks import (
 )
 from pyswarmkit._evaluation.workers import check_workers
 from pyswarmkit._ext.engine.objective import as_reals
-from pyswarmkit._fitting.losses import ModelLoss, read_loss
-from pyswarmkit._optimize.minimize import minimize
+from pyswarmkit._fitting.losses import ModelLoss, check_model, read_loss
+from pyswarmkit._fitting.regression import fit_model
+from pyswarmkit._fitting.residuals import as_pairs
+from pyswarmkit._problem.options import Options
+from pyswarmkit._run.solve import solve
 from pyswarmkit._schedule.endings import Ending
 from pyswarmkit._versioned import Versioned
+
+_WARNED_OF = (Ending.NOT_FINITE, Ending.INFEASIBLE, Ending.UNSETTLED)
 
 
 def _has_model(estimator: "PSOMinimizer") -> bool:
@@ -38,7 +42,9 @@ def _has_model(estimator: "PSOMinimizer") -> bool:
 class PSOMinimizer(Versioned, BaseEstimator):
     """Minimize an objective, or fit a nonlinear model to data, as a scikit-learn estimator.
 
-    With a `model` it is a regressor, with `predict` and `score`.
+    With a `model` it is a regressor, with `predict` and `score`. For the squared and Huber losses
+    it then searches as `curve_fit` does, and warns of parameters that end on a bound or that the
+    data cannot determine.
 
     Parameters
     ----------
@@ -49,6 +55,7 @@ class PSOMinimizer(Versioned, BaseEstimator):
         As in `minimize`. Give this or `x0`.
     model : callable, optional
         ``model(x, X)`` predicts the targets of the 2-D array `X` from the parameters `x`.
+        They may be complex.
     loss : {"squared", "absolute", "huber"} or callable, default="squared"
         The loss of a model, averaged over the samples. ``loss(y_true, y_pred)`` returns each
         sample's loss, or one number; scikit-learn's metrics do, and get any ``sample_weight``.
@@ -75,8 +82,14 @@ class PSOMinimizer(Versioned, BaseEstimator):
         The best point, or the model's parameters.
     fun_ : float
         The objective, or the mean loss, at `x_`.
+    covariance_ : ndarray
+        That of a model's parameters: infinite for those that the data cannot determine, and 0 for
+        pinned ones and integers. It is NaN for other losses than the squared and Huber's, under
+        constraints, and if the search was stopped before it had measured its best fit.
+    standard_errors_ : ndarray
+        The roots of its diagonal.
     result_ : `scipy.optimize.OptimizeResult`
-        What `minimize` returned.
+        As `minimize` returns it.
     n_iter_ : int
         The iterations run.
     n_features_in_, feature_names_in_
@@ -152,37 +165,19 @@ class PSOMinimizer(Versioned, BaseEstimator):
         """
         if (self.objective is None) == (self.model is None):
             raise ValueError("Give either objective or model.")
-        args: tuple[Any, ...] = ()
         if self.model is not None:
-            fun = self._model_loss(self.model, X, y, sample_weight)
+            loss = self._model_loss(self.model, X, y, sample_weight)
+            self.result_, self.covariance_ = fit_model(
+                loss, self.loss, self.huber_delta, self._options(())
+            )
+            self.standard_errors_ = np.sqrt(np.diag(self.covariance_))
         elif sample_weight is not None:
             raise ValueError("sample_weight needs a model; an objective weighs its own data.")
         else:
-            fun, args = self.objective, (() if X is None and y is None else (X, y))
-        check_workers("n_jobs", self.n_jobs)
-        keywords = {
-            "n_particles": self.n_particles,
-            "topology": self.topology,
-            "integrality": self.integrality,
-            "maxfev": self.maxfev,
-            "maxiter": None if self.max_iter is None else check_count("max_iter", self.max_iter, 0),
-            "workers": self.n_jobs,
-            "rng": self._seed(),
-            "disp": check_flag("verbose", self.verbose),
-        }
-        self.result_ = minimize(
-            fun,
-            self.x0,
-            args,
-            self.method,
-            bounds=self.bounds,
-            constraints=self.constraints,
-            tol=self.tol,
-            options=self.options,
-            **keywords,
-        )
+            args = () if X is None and y is None else (X, y)
+            self.result_ = solve(self.objective, self._options(args))
         self.x_, self.fun_, self.n_iter_ = self.result_.x, self.result_.fun, self.result_.nit
-        if self.result_.status in (Ending.NOT_FINITE.status, Ending.INFEASIBLE.status):
+        if self.result_.status in (ending.status for ending in _WARNED_OF):
             warn(self.result_.message, ConvergenceWarning)
         return self
 
@@ -192,13 +187,31 @@ class PSOMinimizer(Versioned, BaseEstimator):
         check_is_fitted(self, "x_")
         assert self.model is not None
         rows = validate_data(self, X, dtype=np.float64, reset=False)
-        predicted = as_reals(self.model(self.x_.copy(), rows), "model")
+        returned = self.model(self.x_.copy(), rows)
+        is_complex = np.iscomplexobj(returned)
+        predicted = np.asarray(returned) if is_complex else as_reals(returned, "model")
         return predicted.ravel() if predicted.shape == (len(rows), 1) else predicted
 
     @available_if(_has_model)
     def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """The coefficient of determination, R², of the predictions for `X`."""
-        return float(r2_score(y, self.predict(X), sample_weight=sample_weight))
+        predicted = self.predict(X)
+        if np.iscomplexobj(y):
+            y, predicted = (
+                as_pairs(z, "model").reshape(len(predicted), -1) for z in (y, predicted)
+            )
+        return float(r2_score(y, predicted, sample_weight=sample_weight))
+
+    def _options(self, args: tuple[Any, ...]) -> Options:
+        check_workers("n_jobs", self.n_jobs)
+        renamed = {
+            "args": args,
+            "maxiter": None if self.max_iter is None else check_count("max_iter", self.max_iter, 0),
+            "workers": self.n_jobs,
+            "rng": self._seed(),
+            "disp": check_flag("verbose", self.verbose),
+        }
+        return Options.of(vars(self) | renamed)
 
     def _seed(self) -> Seed:
         """An integer passes as it is, so that a checkpoint can tell one seed from another."""
@@ -208,14 +221,26 @@ class PSOMinimizer(Versioned, BaseEstimator):
         return self.random_state if isinstance(self.random_state, int) else generator
 
     def _model_loss(self, model: Any, X: Any, y: Any, sample_weight: Any) -> ModelLoss:
-        check_callable("model", model)
+        check_model(model)
         loss = read_loss(self.loss, self.huber_delta)
         if isinstance(self.options, Mapping) and self.options.get("vectorized"):
             raise ValueError("options cannot make a model vectorized: it gets one x at a time.")
+        # scikit-learn refuses complex numbers, so it checks their sizes.
+        given = np.asarray(y)
+        is_complex = given.dtype.kind == "c"
+        y = np.abs(given) if is_complex else y
         X, y = validate_data(self, X, y, dtype=np.float64, multi_output=True, y_numeric=True)
         if y.shape[1:] == (1,):
             y = column_or_1d(y, warn=True)
-        return ModelLoss(model, loss, X, as_floats("y", y), check_weights(sample_weight, len(X)))
+        y = given.reshape(y.shape) if is_complex else as_floats("y", y)
+        return ModelLoss(model, loss, X, y, check_weights(sample_weight, len(X)))
+
+    def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:
+        """Format 1 has no error bars, nor the data to find them from."""
+        if state.get("model") is None or "x_" not in state:
+            return state
+        unknown = np.full((len(state["x_"]),) * 2, np.nan)
+        return state | {"covariance_": unknown, "standard_errors_": np.diag(unknown).copy()}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -9,6 +9,7 @@ class Ending(Enum):
     CONVERGED = 0, "Converged: the search has settled, or has long found nothing better."
     AGREED = 0, "Converged: searches from different starts all ended at the same minimum."
     STALLED = 0, "Converged: many restarts have found nothing better."
+    SOLVED = 0, "Converged: the fit is exact, or the model is linear and has one minimum."
     TARGET = 0, "The target value was reached."
     PINNED = 0, "The bounds leave only one point."
     USED_MAXFEV = 0, "The run used all of maxfev."
@@ -21,6 +22,7 @@ class Ending(Enum):
     INFEASIBLE = 5, "No point that was tried meets the constraints."
     UNBOUNDED = 6, "fun seems to have no lower bound."
     RUNNING = 7, "The run has not ended."
+    UNSETTLED = 8, "The best fit was still creeping downhill: it may have no minimum."
     CALLBACK = 99, "`callback` asked to stop."
 
     def __init__(self, status: int, message: str) -> None:

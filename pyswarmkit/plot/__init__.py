@@ -1,9 +1,10 @@
-"""Pictures of runs, swarms and clusterings. They need matplotlib: ``pyswarmkit[plot]``.
+"""Pictures of runs, swarms, fits and clusterings. They need matplotlib: ``pyswarmkit[plot]``.
 
 Each function draws on the axes ``ax``, or on a new figure, and neither shows nor saves it.
 """
 
 from pyswarmkit.plot._clusters import cluster_scores, clusters
+from pyswarmkit.plot._fit import fit
 from pyswarmkit.plot._progress import convergence, run_lengths
 from pyswarmkit.plot._recorder import Recorder
 from pyswarmkit.plot._swarm import animate_swarm, subswarm_sizes, swarm
@@ -15,6 +16,7 @@ __all__ = [
     "cluster_scores",
     "clusters",
     "convergence",
+    "fit",
     "run_lengths",
     "subswarm_sizes",
     "swarm",

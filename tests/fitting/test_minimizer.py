@@ -31,6 +31,7 @@ def fitter(**options):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.filterwarnings("ignore::scipy.optimize.OptimizeWarning")
 def test_estimator_checks():
     assert check_estimator(fitter(maxfev=150))
 

@@ -1,0 +1,94 @@
+"""Fit `PSOMinimizer`'s model, by least squares where the loss and the options allow it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import Bounds, OptimizeResult
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._fitting.losses import ModelLoss
+from pyswarmkit._fitting.residuals import OUT_OF_RANGE, Residuals
+from pyswarmkit._fitting.search import LeastSquares
+from pyswarmkit._fitting.uncertainty import covariance, variance_of, warn_of_bounds
+from pyswarmkit._problem.bounds import FAR, Box, read_box
+from pyswarmkit._problem.options import Options
+from pyswarmkit._run.solve import solve
+from pyswarmkit._schedule.endings import Ending
+from pyswarmkit._searches.fitting.clues import Clues
+from pyswarmkit._searches.fitting.misfit import LOSSES, Misfit
+from pyswarmkit._storage.checkpoint import opened
+from pyswarmkit._storage.migrations import recipe_of
+
+# Each of these asks for something that only the general search does.
+_GENERAL = ("jac", "hess", "hessp", "popsize", "init", "polish", "noisy")
+# After these the user wants no further call, or there is no fit to describe.
+_HAS_ERROR_BARS = (Ending.CONVERGED.status, Ending.MAXITER.status, Ending.UNSETTLED.status)
+
+
+def fit_model(
+    loss: ModelLoss, name: object, delta: float, options: Options
+) -> tuple[OptimizeResult, Floats]:
+    """The result and the covariance, which is NaN where it is not defined."""
+    fitter = _least_squares(loss, name, delta, options) if name in ("squared", "huber") else None
+    is_general = fitter is None or _needs_general_search(options)
+    result = fitter.search(options) if fitter and not is_general else solve(loss, options)
+    fit, dim = result.pop("fit", None), len(result.x)
+    for private in ("is_at_minimum", "has_met_minimum"):
+        result.pop(private, None)
+    unknown = np.full((dim, dim), np.nan)
+    if not np.isfinite(result.fun):
+        if not is_general and options.on_error == "raise":
+            # If errors were excused all along, this shows one.
+            loss(result.x)
+        return result, unknown
+    box, names = _free_box(options, result.x), [f"x[{j}]" for j in range(dim)]
+    is_spent = is_general and result.status == Ending.MAXFEV.status
+    if not (fit or is_spent or result.status in _HAS_ERROR_BARS):
+        return result, unknown
+    warn_of_bounds(result.x, box, names)
+    if fitter is None or options.constraints or (result.x != box.clip(result.x)).any():
+        return result, unknown
+    fit = fit or fitter.measure(
+        result.x, replace(options, bounds=Bounds(box.low, box.high), jac=None)
+    )
+    variance = variance_of(fit.scatter if fit else 0.0, fitter.misfit.n_residuals, box)
+    return result, covariance(fit, box, variance, names)[0]
+
+
+def _least_squares(loss: ModelLoss, name: object, delta: float, options: Options) -> LeastSquares:
+    y, roots = loss.y, None
+    if loss.weights is not None:
+        weights = loss.weights / loss.weights.max()
+        roots = (np.sqrt(weights / weights.mean()) * np.ones_like(y).T).T
+    # Errors that the user asked to skip must reach the engine, which counts them.
+    excused = OUT_OF_RANGE if options.on_error == "raise" else ()
+    residuals = Residuals(loss.predict, y, roots, excused=excused)
+    targets = residuals.weighted(y)
+    if name == "huber":
+        threshold = delta if roots is None else delta * roots.ravel()
+        misfit = Misfit("model", targets, LOSSES["huber"], threshold, 0.5 / y.size)
+    else:
+        misfit = Misfit("model", targets, share=1 / y.size)
+    return LeastSquares(residuals, misfit, Clues(loss.X, y))
+
+
+def _needs_general_search(options: Options) -> bool:
+    is_auto = options.method is None or str(options.method).lower() == "auto"
+    if not is_auto or options.constraints or options.parameters or options.restarts:
+        return True
+    if options.integrality is not None and np.any(options.integrality):
+        return True
+    if any(getattr(options, name) is not None for name in _GENERAL):
+        return True
+    # A run that release 1.0 began goes on as it would have then.
+    with opened(options.checkpoint) as checkpoint:
+        stored = checkpoint and checkpoint.stored
+        return bool(checkpoint and stored and recipe_of(stored, checkpoint.version) == "1.0")
+
+
+def _free_box(options: Options, x: Floats) -> Box:
+    """The bounds, with integers pinned where they are."""
+    given = (-FAR, FAR) if options.bounds is None else options.bounds
+    box = read_box("bounds", given).broadcast(len(x))
+    is_integer = np.full(len(x), False if options.integrality is None else options.integrality)
+    return Box(x, x).where(is_integer.astype(bool), box)

@@ -1,0 +1,56 @@
+"""Run the engine on residuals: the path that `curve_fit` and `PSOMinimizer` share."""
+
+from dataclasses import dataclass
+
+from scipy.optimize import OptimizeResult
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._fitting.residuals import Residuals
+from pyswarmkit._problem.limits import read_limits
+from pyswarmkit._problem.options import Options
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._run.solve import solve
+from pyswarmkit._schedule.fitting import Fitting, Measuring, Script, try_guesses
+from pyswarmkit._schedule.plan import Pinned, Plan
+from pyswarmkit._searches.fitting.clues import Clues
+from pyswarmkit._searches.fitting.gauge import home
+from pyswarmkit._searches.fitting.misfit import Misfit
+from pyswarmkit._searches.fitting.refining import Fit
+from pyswarmkit.parts import PSO
+
+_SWARM = PSO(boundary="reflect", initial_velocity="half_difference", n_particles=16)
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    residuals: Residuals
+    misfit: Misfit
+    clues: Clues
+
+    def search(self, options: Options, opening: Script = try_guesses) -> OptimizeResult:
+        """The result's ``fit`` is its measured point, or None if the run was cut short."""
+
+        def planner(problem: Problem, options: Options, _recipe: str) -> Plan:
+            limits = read_limits(options, problem.dim)
+            self.residuals.start = problem.decode(home(problem))
+            if problem.dim == 0:
+                return Pinned(problem, limits)
+            given = {"n_particles": options.n_particles, "topology": options.topology}
+            swarm = _SWARM._configured({k: v for k, v in given.items() if v is not None})
+            swarm._check_problem(problem)
+            return Fitting(problem, limits, self.clues, swarm, opening)
+
+        return solve(self.residuals, options, planner, self.misfit)
+
+    def measure(self, x: Floats, options: Options) -> Fit | None:
+        """What error bars need at `x`, within the bounds of `options` and by its workers."""
+
+        def planner(problem: Problem, options: Options, _recipe: str) -> Plan:
+            limits = read_limits(options, problem.dim)
+            return (
+                Measuring(problem, limits, self.clues) if problem.dim else Pinned(problem, limits)
+            )
+
+        kept = ("bounds", "jac", "workers", "on_error", "timeout")
+        plain = Options(x, rng=0, **{name: getattr(options, name) for name in kept})
+        return solve(self.residuals, plain, planner, self.misfit).get("fit")

@@ -1,0 +1,72 @@
+"""The covariance of fitted parameters, and warnings for those that it cannot describe."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import OptimizeWarning
+
+from pyswarmkit._checks import Floats, warn
+from pyswarmkit._problem.bounds import Box, Mask
+from pyswarmkit._searches.fitting.refining import Fit
+
+# A direction counts as known if the residuals change by this many times the error of the slopes.
+_CLEAR = 5
+
+
+def covariance(
+    fit: Fit | None, box: Box, variance: float, names: Sequence[str]
+) -> tuple[Floats, Mask]:
+    """`variance` times the inverse of the curvature, and which parameters are undetermined.
+
+    Their rows and columns are infinite. Those of parameters that `box` pins are 0.
+    """
+    is_free = box.low < box.high
+    matrix, is_unknown = np.zeros((len(names), len(names))), is_free.copy()
+    if fit is not None:
+        inverse, is_unknown[is_free] = _inverse(fit)
+        with np.errstate(all="ignore"):
+            matrix[np.ix_(is_free, is_free)] = variance * inverse
+    if variance == np.inf and is_free.any():
+        is_unknown = is_free
+        cause = "there are no more data than parameters"
+    else:
+        cause = f"the data cannot determine {_listed(names, is_unknown)}"
+    if is_unknown.any():
+        warn(f"Covariance of the parameters could not be estimated: {cause}.", OptimizeWarning)
+    matrix[np.outer(is_unknown, is_free) | np.outer(is_free, is_unknown)] = np.inf
+    return matrix, is_unknown
+
+
+def variance_of(scatter: float, n_residuals: int, box: Box) -> float:
+    """That of one residual, as the fit's own scatter tells it."""
+    n_spare = n_residuals - int((box.low < box.high).sum())
+    return scatter / n_spare if n_spare > 0 else np.inf
+
+
+def warn_of_bounds(x: Floats, box: Box, names: Sequence[str]) -> None:
+    is_held = (box.low < box.high) & ((x == box.low) | (x == box.high))
+    if is_held.any():
+        warn(
+            f"The fit ends on a bound of {_listed(names, is_held)}. A better one may lie beyond, "
+            "and the standard errors take no account of bounds.",
+            OptimizeWarning,
+        )
+
+
+def _inverse(fit: Fit) -> tuple[Floats, Mask]:
+    """In units of its own error, each column is as trustworthy as the next, whatever its scale."""
+    units = np.where(fit.errors > 0, fit.errors, np.inf)
+    scaled = np.nan_to_num(fit.factor[:-1, :-1] / units, posinf=0, neginf=0)
+    _, strengths, directions = np.linalg.svd(scaled)
+    is_known = strengths > _CLEAR
+    with np.errstate(all="ignore"):
+        roots = directions[is_known].T / strengths[is_known]
+        # Errors tilt an unknown direction towards the known ones by about as much as `roots`.
+        tilts = _CLEAR * np.linalg.norm(roots, axis=1) + 1e-12
+        is_unknown = np.linalg.norm(directions[~is_known], axis=0) > np.minimum(tilts, 0.1)
+        roots /= units[:, np.newaxis]
+        return roots @ roots.T, is_unknown
+
+
+def _listed(names: Sequence[str], is_chosen: Mask) -> str:
+    return ", ".join(name for name, chosen in zip(names, is_chosen, strict=True) if chosen)

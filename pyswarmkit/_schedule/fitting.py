@@ -1,0 +1,238 @@
+"""The plan of a fit: descend from the guess, then try other starts until they agree."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.engine.loop import Engine
+from pyswarmkit._ext.engine.search import Search
+from pyswarmkit._problem.limits import Limits
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._schedule.endings import Ending
+from pyswarmkit._schedule.plan import Plan
+from pyswarmkit._schedule.turn import Turn
+from pyswarmkit._searches.fitting.clues import Clues
+from pyswarmkit._searches.fitting.exploring import descend_from_lead, start_afresh, vary_best
+from pyswarmkit._searches.fitting.gauge import Form, Gauge, GaugedSearch, home
+from pyswarmkit._searches.fitting.misfit import Misfit
+from pyswarmkit._searches.fitting.refining import Fit, measure, refine
+from pyswarmkit._searches.fitting.twins import remoteness
+from pyswarmkit._searches.launch import Found, Launch
+from pyswarmkit._searches.replay import Steps
+from pyswarmkit.parts._method import Method
+
+Script = Callable[[Gauge], Steps]
+
+_OPEN, _REFINE, _TWIN, _DESCEND, _AFRESH, _VARY, _SWARM = range(7)
+# Distances that differ by these shares are: the same fit; the same basin.
+_SAME_FIT, _SAME_BASIN = 1e-8, 1e-4
+_MOST_GUESSES, _MOST_RETRIES = 8, 8
+_SWARM_EVERY, _SWARM_LENGTH = 16, 25
+
+
+@dataclass
+class Scripted(Method):
+    script: Script
+
+    def _launch(self, launch: Launch) -> Search:
+        return GaugedSearch(launch, self.script)
+
+
+def try_guesses(gauge: Gauge) -> Steps:
+    problem = gauge.problem
+    for x in problem.guesses if len(problem.guesses) else [home(problem)]:
+        yield from gauge.stand_at(x)
+
+
+class Fitting(Plan):
+    """Whatever beats the standing `fit` is refined at once, and takes its place.
+
+    The search ends after some turns without a gain: few if fresh starts come to the same fit and
+    it leaves only noise, many otherwise. `opening` may descend from the guess in its own way.
+    """
+
+    _STORED = (
+        "fit",
+        "form",
+        "attempts",
+        "n_idle",
+        "n_agreeing",
+        "n_retries",
+        "opening_value",
+        "has_sought_twin",
+        "refined_value",
+    )
+
+    def __init__(
+        self,
+        problem: Problem,
+        limits: Limits,
+        clues: Clues,
+        swarm: Method,
+        opening: Script = try_guesses,
+    ) -> None:
+        super().__init__(problem, limits)
+        assert isinstance(problem.vectors, Misfit)
+        self.misfit = problem.vectors
+        scripts: list[Script] = [
+            opening,
+            partial(refine, clues),
+            partial(refine, clues, seeks_twin=True),
+            descend_from_lead,
+            partial(start_afresh, clues),
+            partial(vary_best, clues),
+        ]
+        self.stages = [*map(Scripted, scripts), swarm]
+        self.fit, self.form = Fit(problem.dim), Form(problem.dim)
+        self.attempts = np.zeros(len(self.stages), dtype=np.int64)
+        self.n_idle = self.n_agreeing = self.n_retries = 0
+        # Where the opening converged, and the lowest value that refining has been offered.
+        self.opening_value = self.refined_value = np.inf
+        self.has_sought_twin = False
+
+    def first(self, engine: Engine) -> Turn:
+        return self._turn(_OPEN)
+
+    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Turn | Ending | None:
+        if turn.batch.search.finished or turn.batch.steps_left == 0:
+            self._review(turn)
+        if limit := self.limit_reached(engine):
+            return limit
+        if any(other.stage in (_OPEN, _REFINE, _TWIN) for other in others):
+            return None
+        if self._beats(engine.best.value, self.refined_value):
+            self.refined_value = engine.best.value
+            return self._turn(_REFINE, engine.best.x.copy())
+        if turn.stage == _SWARM and np.isfinite(turn.end.value):
+            return self._turn(_DESCEND, turn.end.x)
+        if self._is_nearer_twin(turn):
+            return self._turn(_REFINE, turn.end.x)
+        if self.convergence(engine) < 1:
+            return None if others else self._explore()
+        if others:
+            return None
+        return self._finish()
+
+    def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
+        is_wanted = self.attempts[_REFINE] > 0 and self.convergence(engine) < 1
+        return self._explore() if is_wanted else None
+
+    def convergence(self, engine: Engine) -> float:
+        if self.limits.tol == 0:
+            return 0.0
+        is_convex = self.form.is_linear.all() and self.misfit.rho is None
+        if is_convex or self.fit.distance <= self._noise():
+            return 1.0
+        return min(self.n_idle / self._patience(), 1.0)
+
+    def answer(self, best: Found) -> Found:
+        if self._beats(best.value, self.fit.value) or best.value <= self.limits.target:
+            return best
+        return Found(self.fit.x, self.fit.value, 0.0) if self.fit.value < np.inf else best
+
+    def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
+        super().report(result, best, turns)
+        if "status" in result:
+            result.fit = self.fit if best.x is self.fit.x else None
+            lowest = min(self.opening_value, self.fit.value if self.fit.is_settled else np.inf)
+            result.is_at_minimum = not self._beats(best.value, lowest, _SAME_BASIN)
+            result.has_met_minimum = lowest < np.inf
+
+    def _patience(self) -> int:
+        """How many turns without a gain end the search."""
+        n_others = min(int((~self.form.is_linear).sum()), 12)
+        if self.fit.is_doubtful:
+            return (16 + 6 * n_others) * (1 if self.n_agreeing >= 6 else 2)
+        return (4 + 2 * n_others) * (1 if self.n_agreeing >= 2 else 2)
+
+    def _review(self, turn: Turn) -> None:
+        findings, value = turn.batch.search.findings(), turn.end.value
+        if turn.stage == _OPEN:
+            self.opening_value = np.inf if findings is None else value
+        elif turn.stage not in (_REFINE, _TWIN):
+            self.n_idle += 1
+            is_alike = not self._beats(self.fit.value, value, _SAME_BASIN)
+            self.n_agreeing += turn.stage == _AFRESH and is_alike and value < np.inf
+        elif findings:
+            fit = Fit(self.problem.dim)
+            fit.load(findings, "fit.")
+            self.refined_value = min(self.refined_value, fit.value)
+            if self._beats(fit.value, self.fit.value, _SAME_BASIN):
+                self.n_idle, self.n_agreeing, self.has_sought_twin = 0, 0, False
+            if not self._beats(self.fit.value, fit.value):
+                self.fit = fit
+                self.form.load(findings, "form.")
+
+    def _explore(self) -> Turn:
+        n_guesses = min(len(self.problem.guesses), _MOST_GUESSES)
+        if self.attempts[_DESCEND] < n_guesses:
+            return self._turn(_DESCEND, self.problem.guesses[self.attempts[_DESCEND]])
+        n_turns = self.attempts[_AFRESH:].sum()
+        if n_turns % _SWARM_EVERY == _SWARM_EVERY - 1:
+            return self._turn(_SWARM)
+        if n_turns % 2 and self.fit.value < np.inf:
+            return self._turn(_VARY, self.fit.x)
+        return self._turn(_AFRESH)
+
+    def _finish(self) -> Turn | Ending:
+        if self.fit.value == np.inf:
+            return Ending.UNSETTLED
+        if not self.fit.is_settled and self.n_retries < _MOST_RETRIES:
+            self.n_retries += 1
+            return self._turn(_REFINE, self.fit.x)
+        if not (self.has_sought_twin or self._is_the_openings() or self.form.is_linear.all()):
+            self.has_sought_twin = True
+            return self._turn(_TWIN, self.fit.x)
+        if not self.fit.is_settled:
+            return Ending.UNSETTLED
+        if self.n_idle < self._patience():
+            return Ending.SOLVED
+        return Ending.AGREED if self.n_agreeing >= 2 else Ending.STALLED
+
+    def _is_the_openings(self) -> bool:
+        """Then the user gets the parameters that a plain descent gives."""
+        return not self._beats(self.fit.value, self.opening_value, _SAME_BASIN)
+
+    def _is_nearer_twin(self, turn: Turn) -> bool:
+        end = turn.end
+        if turn.stage < _DESCEND or self._is_the_openings() or not self.fit.is_settled:
+            return False
+        near, far = remoteness(self.problem, np.array([end.x, self.fit.x]))
+        return near < far - 1 and not self._beats(self.fit.value, end.value, 100 * _SAME_FIT)
+
+    def _beats(self, value: float, other: float, share: float = _SAME_FIT) -> bool:
+        distance = self.misfit.distance
+        return distance(value) * (1 + share) + self._noise() < distance(other)
+
+    def _noise(self) -> float:
+        return 8 * self.form.precision * self.misfit.magnitude
+
+    def _turn(self, stage: int, lead: Floats | None = None) -> Turn:
+        self.attempts[stage] += 1
+        length = _SWARM_LENGTH if stage == _SWARM else np.inf
+        attempt = int(self.attempts[stage]) - 1
+        return Turn(stage, attempt, lead, self.form.state("form."), length)
+
+
+class Measuring(Plan):
+    """Measure the slopes at the guess, for the error bars of a fit that was found otherwise."""
+
+    def __init__(self, problem: Problem, limits: Limits, clues: Clues) -> None:
+        super().__init__(problem, limits)
+        self.stages = [Scripted(partial(measure, clues))]
+
+    def first(self, engine: Engine) -> Turn:
+        return Turn(0, lead=self.problem.guesses[0])
+
+    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Ending:
+        return Ending.CONVERGED
+
+    def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
+        result.fit = None
+        if findings := turns[0].batch.search.findings():
+            result.fit = Fit(self.problem.dim)
+            result.fit.load(findings, "fit.")

@@ -1,0 +1,105 @@
+"""Find out by trial how precise a model is, and which of its parameters enter linearly."""
+
+from functools import partial
+from math import comb
+
+import numpy as np
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._searches.fitting.gauge import EPS, Asking, Form, Gauge
+from pyswarmkit._searches.fitting.misfit import length, lengths
+
+# A stride should change the residuals by this many times the data, so that no digit is lost.
+_AMPLE = 1e3
+_MOST_GROWTH, _LONGEST_STRIDE = 1e12, 1e100
+
+
+def probe(gauge: Gauge, x: Floats) -> Asking[None]:
+    """Set ``gauge.form`` from trials around `x`."""
+    form = gauge.form = Form(len(x))
+    distance = yield from gauge.stand_at(x)
+    if not np.isfinite(distance):
+        return
+    form.precision = yield from _precision(gauge, x)
+    for j in range(len(x)):
+        form.strides[j] = yield from _stride(gauge, x, j)
+    form.is_affine = form.strides != 0
+    for j in np.flatnonzero(form.is_affine).tolist():
+        is_tried = form.is_linear | (np.arange(len(x)) == j)
+        form.is_linear[j] = yield from _adds_up(gauge, x, is_tried, j)
+
+
+def _precision(gauge: Gauge, x: Floats) -> Asking[float]:
+    """High differences along a short line level off at the noise (Moré and Wild, 2011)."""
+    inward = np.where(x < gauge.box.center, 1, -1) * np.sqrt(np.linspace(1, 2, len(x)))
+    line = gauge.box.clip(x + np.outer(np.arange(1, 8), 1e-5 * inward * np.abs(x)))
+
+    def learn(vectors: Floats) -> float:
+        coarse, fine = (
+            lengths(np.diff(vectors, order, axis=0)).mean() / np.sqrt(comb(2 * order, order))
+            for order in (3, 5)
+        )
+        noise = fine / (gauge.misfit.magnitude + length(vectors[0]))
+        return noise if coarse < 3 * fine and 1e3 * EPS < noise < 1e-4 else EPS
+
+    return float((yield from gauge.look(line, learn))[0])
+
+
+def _stride(gauge: Gauge, x: Floats, j: int) -> Asking[float]:
+    """A long step along which the model is linear in parameter `j`, or 0.
+
+    Short steps come first, which spares a model absurd values of its other parameters.
+    """
+    low, high = gauge.box.low[j], gauge.box.high[j]
+    origin = min(max(0, low), high)
+    room = high - origin if high - origin >= origin - low else low - origin
+    stride, effect = 1.7 * max(abs(x[j]), gauge.typical[j]), 0.0
+    for _ in range(4):
+        stride = np.copysign(min(stride, abs(room), _LONGEST_STRIDE), room)
+        behind = origin - 0.6 * stride
+        values = np.array([origin, origin + stride, behind if low <= behind <= high else origin])
+        values[2] += 0.4 * stride * (values[2] == origin)
+        points = np.tile(x, (3, 1))
+        points[:, j] = np.clip(values, low, high)
+        shares = (np.array([values[2], x[j]]) - origin) / stride
+        is_straight, effect = yield from gauge.look(points, partial(_line, gauge, shares))
+        if not is_straight:
+            return 0.0
+        if effect > _AMPLE / 10 or stride == room:
+            break
+        stride = abs(stride) * min(_AMPLE / effect, _MOST_GROWTH)
+    return float(np.clip(values[1], low, high) - origin) if effect > 1e-6 else 0.0
+
+
+def _line(gauge: Gauge, shares: Floats, vectors: Floats) -> tuple[bool, float]:
+    """Whether the last vector and the held one lie at `shares` of the way from the first to the
+    second, and how long that way is beside the data."""
+    start, way, residuals = vectors[0], vectors[1] - vectors[0], gauge.held["residuals"]
+    misses = np.array([vectors[2], residuals]) - start - np.outer(shares, way)
+    size = gauge.misfit.magnitude + length(residuals) or 1.0
+    allowed = _tolerance(gauge) * (size + length(start) + np.abs(shares) * length(way))
+    return bool(np.isfinite(allowed).all() and (lengths(misses) <= allowed).all()), length(
+        way
+    ) / size
+
+
+def _adds_up(gauge: Gauge, x: Floats, is_tried: np.ndarray, j: int) -> Asking[bool]:
+    """Whether the effects of `j` and of the other tried parameters are independent."""
+    origin = np.where(is_tried, gauge.box.clip(np.zeros(len(x))), x)
+    own = np.where(np.arange(len(x)) == j, gauge.form.strides, 0)
+    if not (others := is_tried * gauge.form.strides - own).any():
+        return True
+    others *= np.sqrt(np.linspace(0.3, 0.9, len(x)))
+
+    def learn(vectors: Floats) -> bool:
+        mixed = length(vectors[3] - vectors[2] - vectors[1] + vectors[0])
+        return (
+            mixed <= _tolerance(gauge) * (gauge.misfit.magnitude + lengths(vectors).sum()) < np.inf
+        )
+
+    corners = gauge.box.clip(origin + np.array([0 * own, own, others, own + others]))
+    return bool((yield from gauge.look(corners, learn))[0])
+
+
+def _tolerance(gauge: Gauge) -> float:
+    return max(1e-11, 30 * gauge.form.precision)

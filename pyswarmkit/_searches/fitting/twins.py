@@ -1,0 +1,74 @@
+"""Of the parameter values that give the same curve, choose those nearest to the user's guess.
+
+A width's sign, a phase, the order of like terms and a frequency's aliases are arbitrary, and a
+drawn start ends at any of them.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, product
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._searches.fitting.clues import Clues
+from pyswarmkit._searches.fitting.gauge import Asking, Gauge, home, typical_sizes
+from pyswarmkit._searches.fitting.projection import Projection
+
+_MOST_ROUNDS, _MOST_TRIALS = 8, 100
+
+
+def remoteness(problem: Problem, points: Floats) -> Floats:
+    """From the guess, in ratios. Without one, small positive values count as near."""
+    sizes = typical_sizes(problem)
+    anchor = home(problem) if len(problem.guesses) else problem.limits.clip(sizes)
+    knee = np.where(anchor == 0, sizes, sizes / 100)
+    with np.errstate(over="ignore"):
+        return np.square(np.arcsinh(points / knee) - np.arcsinh(anchor / knee)).sum(axis=-1)
+
+
+def nearest_twin(gauge: Gauge, clues: Clues, x: Floats) -> Asking[Floats]:
+    projection, problem = Projection(gauge), gauge.problem
+    distance = yield from gauge.stand_at(x)
+    allowed = distance * (1 + 1e-7) + 1e4 * gauge.form.precision * gauge.misfit.magnitude
+    for _ in range(_MOST_ROUNDS):
+        trials = np.reshape([*_images(x, projection.others, clues)], (-1, len(x)))
+        trials = trials[(trials == gauge.box.clip(trials)).all(axis=1) & (trials != x).any(axis=1)]
+        # A change that leads away may still pay, if it turns the sign of a linear parameter.
+        righted = np.where(gauge.form.is_linear, np.copysign(trials, home(problem)), trials)
+        hopes = remoteness(problem, righted)
+        trials = trials[np.argsort(hopes, kind="stable")][: (hopes < remoteness(problem, x)).sum()]
+        if not len(trials):
+            break
+        twins, distances = yield from projection.complete(trials[:_MOST_TRIALS])
+        ranks = np.where(distances <= allowed, remoteness(problem, twins), np.inf)
+        if not ranks.min() < remoteness(problem, x) - 1e-6:
+            break
+        x = twins[ranks.argmin()]
+    return x
+
+
+def _images(x: Floats, columns: NDArray[np.intp], clues: Clues) -> Iterator[Floats]:
+    def changed(places: NDArray[np.intp] | int, values: ArrayLike) -> Floats:
+        image = x.copy()
+        image[places] = values
+        return image
+
+    sampling = 1 / clues.axes[0].spacing
+    for k, j in enumerate(columns):
+        yield changed(j, -x[j])
+        for period in (sampling, 2 * np.pi * sampling):
+            yield changed(j, x[j] % period)
+        for half_turns in (-2, -1, 0, 1):
+            yield changed(j, x[j] % np.pi + half_turns * np.pi)
+        for pair in (columns[[k, other]] for other in range(k + 1, min(k + 3, len(columns)))):
+            # A wave that runs backwards needs another phase.
+            reversals = -x[j], -x[j] % sampling, -x[j] % (2 * np.pi * sampling)
+            for values in product(reversals, (-x[pair[1]], (np.pi - x[pair[1]]) % (2 * np.pi))):
+                yield changed(pair, values)
+    for size in (1, 2, 3):
+        starts = range(len(columns) % size, min(len(columns), 24), size)
+        for a, b in combinations(starts, 2):
+            first, second = columns[a : a + size], columns[b : b + size]
+            yield changed(np.r_[first, second], x[np.r_[second, first]])
