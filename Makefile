@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 KERNELS := $(wildcard _ext/*/*) setup.py
 SANITIZED := build/sanitized
 
-.PHONY: build demo test lint docs bench sanitize install-check clean
+.PHONY: build demo test lint docs bench sanitize install-check check-aarch64 check-compilers clean
 .PRECIOUS: $(VENV)/.%-group
 
 demo: build $(VENV)/.demo-group
@@ -22,6 +22,7 @@ lint: $(VENV)/.lint-group $(VENV)/.test-group
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint _ext/*/*.pyx _ext/*/*.pxd
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python .ci/kernel_layers.py
 
 docs: build $(VENV)/.docs-group
 	$(BIN)/sphinx-build -q -W --keep-going docs build/html
@@ -45,6 +46,15 @@ sanitize: $(VENV)/.build-group $(VENV)/.test-group
 
 install-check:
 	PYTHON=$(PYTHON) .ci/install-check
+
+# Needs Debian's gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user.
+check-aarch64: $(VENV)/.build-group
+	$(BIN)/python .ci/cross_check.py aarch64
+
+# Needs Debian's clang, gcc-mingw-w64-x86-64, libsimde-dev and wine.
+check-compilers: build $(VENV)/.test-group
+	$(BIN)/python .ci/cross_check.py avx512 mingw clang-cl clang
+	$(if $(WINDOWS_PYTHON),$(BIN)/python .ci/cross_check.py windows --python $(WINDOWS_PYTHON))
 
 clean:
 	rm -rf build dist output $(VENV) *.egg-info pyswarmkit/_ext/*.so pyswarmkit/_ext/*/*.so

@@ -1,11 +1,13 @@
 """Build the Cython sources in ``_ext/`` into the subpackage ``pyswarmkit._ext``.
 
 ``PYSWARMKIT_OPENMP=0`` builds without threads. ``PYSWARMKIT_SANITIZE=1`` builds with
-AddressSanitizer, UBSan and Cython's bounds checks.
+AddressSanitizer, UBSan and Cython's bounds checks. On Windows, clang-cl compiles the vector
+loops if it is installed.
 """
 
 import os
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -21,6 +23,20 @@ GENERATED = Path("build", "cython-checked" if SANITIZE else "cython")
 # Cython's memoryview code, compiled once instead of into every module.
 SHARED = "pyswarmkit._ext._shared"
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
+# Without fused multiply-adds every instruction set rounds alike.
+GNU_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+
+
+def clang_cl_flags(source: Path) -> list[str]:
+    """clang-cl declares an instruction set's functions only if the whole file may use it."""
+    instructions = {"avx2": ["-mavx2"], "avx512": ["-mavx512f", "-mavx512dq"]}.get(source.stem, [])
+    return ["/c", "/O2", "/MD", *(f"/clang:{flag}" for flag in GNU_FLAGS + instructions)]
+
+
+def find_clang_cl() -> str | None:
+    """LLVM's installer leaves PATH as it is, unless asked."""
+    usual_folder = Path(os.environ.get("PROGRAMFILES", ""), "LLVM", "bin")
+    return shutil.which("clang-cl") or shutil.which("clang-cl", path=usual_folder)
 
 
 class BuildKernels(build_ext):
@@ -30,9 +46,7 @@ class BuildKernels(build_ext):
         if self.compiler.compiler_type == "msvc":
             compile_flags, link_flags, openmp = ["/O2", "/fp:precise"], [], (["/openmp"], [])
         else:
-            # Without fused multiply-adds every instruction set rounds alike.
-            compile_flags = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
-            link_flags, openmp = [], (["-fopenmp"], ["-fopenmp"])
+            compile_flags, link_flags, openmp = [*GNU_FLAGS], [], (["-fopenmp"], ["-fopenmp"])
         if SANITIZE:
             checks = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
             compile_flags += [*checks, "-O1", "-g1", "-fno-wrapv"]
@@ -42,6 +56,27 @@ class BuildKernels(build_ext):
             extension.extra_compile_args = compile_flags + (openmp[0] if threaded else [])
             extension.extra_link_args = link_flags + (openmp[1] if threaded else [])
         super().build_extensions()
+
+    def build_extension(self, extension: Extension) -> None:
+        if self.compiler.compiler_type == "msvc" and self.plat_name == "win-amd64":
+            self._build_loops_with_clang(extension)
+        super().build_extension(extension)
+
+    def _build_loops_with_clang(self, extension: Extension) -> None:
+        """Microsoft's compiler has no vector types, so it would make the loops scalar."""
+        loops = [name for name in extension.sources if Path(name).parent == SOURCES / "simd"]
+        if not loops:
+            return
+        if (clang_cl := find_clang_cl()) is None:
+            self.warn("clang-cl was not found, so the kernels will use no vector instructions.")
+            return
+        Path(self.build_temp).mkdir(parents=True, exist_ok=True)
+        for source in map(Path, loops):
+            target = Path(self.build_temp, f"{source.stem}.obj")
+            subprocess.run([clang_cl, *clang_cl_flags(source), f"/Fo{target}", source], check=True)
+            extension.extra_objects.append(str(target))
+        extension.sources = [name for name in extension.sources if name not in loops]
+        extension.depends += loops
 
     def _builds_openmp(self, compile_flags: list[str], link_flags: list[str]) -> bool:
         with tempfile.TemporaryDirectory() as folder:
@@ -78,22 +113,23 @@ def extension_for(source: Path) -> Extension:
     )
 
 
-setup(
-    cmdclass={"build_ext": BuildKernels},
-    options={"build_ext": {"parallel": os.cpu_count()}},
-    ext_modules=cythonize(
-        [*map(extension_for, sorted(SOURCES.glob("*/*.pyx"))), Extension(SHARED, [])],
-        shared_utility_qualified_name=SHARED,
-        build_dir=str(GENERATED),
-        include_path=[stage_declarations()],
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": SANITIZE,
-            "initializedcheck": SANITIZE,
-            "wraparound": False,
-            "cdivision": True,
-            "cpow": True,
-            "auto_pickle": False,
-        },
-    ),
-)
+if __name__ == "__main__":
+    setup(
+        cmdclass={"build_ext": BuildKernels},
+        options={"build_ext": {"parallel": os.cpu_count()}},
+        ext_modules=cythonize(
+            [*map(extension_for, sorted(SOURCES.glob("*/*.pyx"))), Extension(SHARED, [])],
+            shared_utility_qualified_name=SHARED,
+            build_dir=str(GENERATED),
+            include_path=[stage_declarations()],
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": SANITIZE,
+                "initializedcheck": SANITIZE,
+                "wraparound": False,
+                "cdivision": True,
+                "cpow": True,
+                "auto_pickle": False,
+            },
+        ),
+    )
