@@ -102,7 +102,7 @@ def test_windows_build(python: Path, pytest_args: list[str]) -> None:
     """MinGW stands in for Microsoft's compiler, on the C files of this machine's build."""
     folder, generated = copy_of_tests("windows"), SETUP["GENERATED"]
     (numpy_headers,) = python.glob("Lib/site-packages/numpy/*core/include")
-    flags = [*SETUP["GNU_FLAGS"], "-O1", "-fwrapv", "-shared", "-static", "-DMS_WIN64", "-DNDEBUG"]
+    flags = [*SETUP["GNU_FLAGS"], "-O1", "-fwrapv", "-shared", "-static", "-DMS_WIN64=", "-DNDEBUG"]
     flags += ["-DNPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION", "-I_ext", f"-I{numpy_headers}"]
     (library,) = python.glob("python3??.dll")
     modules = {path: generated / path.with_suffix(".c") for path in Path("_ext").glob("*/*.pyx")}
