@@ -94,7 +94,7 @@ def report(records: pd.DataFrame) -> None:
     print(table[["random", "TPE", "PSO"]].to_string())
     means, errors = scores.mean().unstack(), scores.sem().unstack()
     leads = (means["random"] - means["PSO"]) / np.hypot(errors["random"], errors["PSO"])
-    print(f"Random search's largest lead is {leads.max():.1f} standard errors: {leads.idxmax()}")
+    print(f"Random search's largest lead is {leads.max():.1f} standard errors")
     for budget, rows in records.groupby("budget"):
         tests = pd.DataFrame(wilcoxon_tests(rows, baseline="PSO"))
         for peer, chances in (1 - tests["p_better"]).groupby(tests["method"]):
@@ -103,7 +103,7 @@ def report(records: pd.DataFrame) -> None:
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=10, help="searches for each task")
+    parser.add_argument("--seeds", type=int, default=15, help="searches for each task")
     parser.add_argument("--jobs", type=int, default=1, help="processes; -1 for all cores")
     parser.add_argument("--cache", help="a folder that keeps the peers' runs")
     parser.add_argument("--development", action="store_true", help="not the held-out tasks")

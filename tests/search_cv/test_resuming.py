@@ -1,6 +1,8 @@
 """Time limits and checkpoints."""
 
 import itertools
+import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -86,6 +88,15 @@ def test_without_seeds_the_folds_and_draws_are_kept(path):
     )
     assert tried(second, "a")[:2] == tried(first, "a")
     assert len(set(second.cv_results_["split0_test_score"])) == 1
+
+
+def test_a_stored_checkpoint_goes_on(path, fits):
+    shutil.copyfile(Path(__file__).parents[1] / "fixtures" / "search_cv-1.1.jsonl", path)
+    distributions = SQUARE | {"a": [0.9, 0.1, 0.4], "other": ["x", None]}
+    results = search(distributions, checkpoint=path, n_iter=8, refit=False).cv_results_
+    assert fits.count == 2
+    expected = [Hill(**params).score(X) for params in results["params"]]
+    np.testing.assert_allclose(results["mean_test_score"], expected)
 
 
 def test_failed_fits_are_kept_too(path):

@@ -191,8 +191,9 @@ def test_callbacks_hear_of_the_same_tasks_as_in_randomized_search():
     assert ("candidate-split-evaluation", 19) in ours
 
 
-def test_a_pickle_of_format_1_opens_and_fits_again():
-    stored = (Path(__file__).parents[1] / "fixtures" / "search_cv_v1.pickle").read_bytes()
+@pytest.mark.parametrize("name", ["search_cv_v1.pickle", "search_cv-1.1.pickle"])
+def test_a_stored_pickle_opens_and_fits_again(name):
+    stored = (Path(__file__).parents[1] / "fixtures" / name).read_bytes()
     with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
         fitted = pickle.loads(stored)
     expected = Ridge(**fitted.best_params_).fit(X, y).predict(X)
