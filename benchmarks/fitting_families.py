@@ -9,7 +9,6 @@ A poor guess has each parameter off by a random factor of up to 5. The box runs 
 """
 
 import argparse
-import time
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -239,16 +238,17 @@ def main() -> None:
         for number in range(arguments.fits)
     ]
     for fitter in arguments.fitters.split(","):
-        calls, misses, began = [], dict.fromkeys(families, 0), time.process_time()
+        calls, seconds, misses, n_short = [], [], dict.fromkeys(families, 0), 0
         for name, number, task, goal in tasks:
             outcome = attempt(fitter, task, number)
             calls.append(outcome.n_calls)
+            seconds.append(outcome.seconds)
+            n_short += outcome.is_short
             misses[name] += outcome.squares > goal
-        seconds = (time.process_time() - began) / len(tasks)
         print(
             f"{fitter}: solved {len(tasks) - sum(misses.values())} of {len(tasks)}, median "
-            f"{np.median(calls):.0f} calls, {seconds:.3f} s a fit;",
-            "missed:",
+            f"{np.median(calls):.0f} calls and {1000 * np.median(seconds):.3g} ms;",
+            f"short of a minimum {n_short}; missed:",
             ", ".join(f"{name} {count}" for name, count in misses.items() if count),
             flush=True,
         )

@@ -10,7 +10,6 @@ tenfold until it holds the answer.
 
 import argparse
 import re
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -101,11 +100,13 @@ def read(path: Path) -> Problem:
 
 
 def report(fitter: str, problems: list[Problem], start: str, seed: int) -> None:
-    calls, began = [], time.process_time()
+    calls, seconds, n_short = [], [], 0
     misses: dict[str, list[str]] = {"solved": [], "4 digits": [], "errors to 1%": []}
     for problem in problems:
         outcome = attempt(fitter, problem.task(start), seed)
         calls.append(outcome.n_calls)
+        seconds.append(outcome.seconds)
+        n_short += outcome.is_short
         has_errors = np.allclose(outcome.errors, problem.errors, rtol=0.01, atol=0)
         checks = (
             problem.is_solved_at(outcome.squares),
@@ -115,10 +116,11 @@ def report(fitter: str, problems: list[Problem], start: str, seed: int) -> None:
         for missed, is_met in zip(misses.values(), checks, strict=True):
             missed += [] if is_met else [problem.name]
     counts = ", ".join(f"{name} {len(problems) - len(missed)}" for name, missed in misses.items())
-    milliseconds = 1000 * (time.process_time() - began) / len(problems)
+    milliseconds = 1000 * np.median(seconds)
     print(
-        f"{fitter:12} seed {seed}: {counts}; calls: median {np.median(calls):.0f}, most "
-        f"{max(calls)}; {milliseconds:.0f} ms a fit; unsolved: {' '.join(misses['solved']) or '-'}"
+        f"{fitter:12} seed {seed}: {counts}; short of a minimum {n_short}; "
+        f"calls: median {np.median(calls):.0f}, most "
+        f"{max(calls)}; median {milliseconds:.3g} ms; unsolved: {' '.join(misses['solved']) or '-'}"
         f"; other digits: {' '.join(sorted({*misses['4 digits']} - {*misses['solved']})) or '-'}",
         flush=True,
     )

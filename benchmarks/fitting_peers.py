@@ -1,5 +1,6 @@
 """The fitters that the benchmarks of fitting compare, behind one call."""
 
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -36,10 +37,14 @@ class Task:
 
 @dataclass
 class Outcome:
+    """A fit `is_short` if it passed for a minimum, but a further descent gains."""
+
     params: np.ndarray
     errors: np.ndarray
     squares: float
     n_calls: int
+    seconds: float
+    is_short: bool
 
 
 def _curve_fit(task: Task, seed: int) -> Answer:
@@ -80,20 +85,39 @@ FITTERS: dict[str, Callable[[Task, int], Answer]] = {
 }
 
 
+def _can_descend(task: Task, params: np.ndarray) -> bool:
+    """Whether a short, tight descent from here gains a millionth, beyond rounding."""
+    try:
+        found = optimize.least_squares(
+            lambda p: task.model(task.x, *p) - task.y,
+            params,
+            bounds=task.bounds or (-np.inf, np.inf),
+            x_scale="jac",
+            max_nfev=30,
+            **dict.fromkeys(("ftol", "xtol", "gtol"), 1e-15),
+        )
+    except ValueError:
+        return False
+    return 2 * found.cost * (1 + 1e-6) + 1e-26 * task.y @ task.y < task.squares(params)
+
+
 def attempt(fitter: str, task: Task, seed: int) -> Outcome:
     """A fitter that gives up gets NaN for its parameters."""
-    n_calls = 0
+    n_calls, began = 0, time.process_time()
 
     def counted(x: np.ndarray, *params: float) -> np.ndarray:
         nonlocal n_calls
         n_calls += 1
         return task.model(x, *params)
 
-    with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             params, covariance = FITTERS[fitter](replace(task, model=counted), seed)
         except (RuntimeError, ValueError) as error:
             if isinstance(error, ValueError) and not fitter.startswith("scipy"):
                 raise
             params, covariance = np.full(task.n_params, np.nan), np.full((1, 1), np.nan)
-        return Outcome(params, np.sqrt(np.diag(covariance)), task.squares(params), n_calls)
+        seconds, squares = time.process_time() - began, task.squares(params)
+        is_admitted = any("minimum" in str(warning.message) for warning in caught)
+        is_short = squares < np.inf and not is_admitted and _can_descend(task, params)
+        return Outcome(params, np.sqrt(np.diag(covariance)), squares, n_calls, seconds, is_short)

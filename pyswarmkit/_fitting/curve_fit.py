@@ -16,6 +16,7 @@ from pyswarmkit._fitting.residuals import OUT_OF_RANGE, Curve, CurveSlopes, Resi
 from pyswarmkit._fitting.search import LeastSquares
 from pyswarmkit._fitting.uncertainty import covariance, variance_of, warn_of_bounds
 from pyswarmkit._problem.options import Options
+from pyswarmkit._schedule.fitting import Outcome
 from pyswarmkit._searches.fitting.clues import Clues
 from pyswarmkit._searches.fitting.misfit import Misfit
 from pyswarmkit._searches.fitting.opening import descend_as_scipy
@@ -153,9 +154,9 @@ def curve_fit(
 
     limits = Bounds(box.low, box.high)
     options = Options(start, jac=slopes, bounds=limits, maxfev=maxfev, rng=rng, workers=workers)
-    result = fitter.search(options, partial(descend_as_scipy, solver))
-    code = _verdict(result)
-    fit = result.get("fit") or fitter.measure(result.x, options)
+    result, outcome = fitter.search(options, partial(descend_as_scipy, solver))
+    code = _verdict(result, outcome)
+    fit = outcome.fit or fitter.measure(result.x, options)
 
     variance = 1.0 if is_absolute else variance_of(result.fun, fitter.misfit.n_residuals, box)
     pcov, is_unknown = covariance(fit, box, variance, names)
@@ -173,18 +174,22 @@ def curve_fit(
 def _least_squares(curve: Curve, data: Data, misfit: Callable[[Floats], Misfit]) -> LeastSquares:
     y = curve.real(np.broadcast_to(data.y, curve.shape), "ydata")
     residuals = Residuals(curve, y, *data.weighting(curve.is_complex), excused=_EXCUSED)
-    n_rows = int(np.prod(curve.shape))
+    targets, n_rows = residuals.weighted(y), int(np.prod(curve.shape))
+    if (size := np.abs(targets).max()) and not 1e-140 < size < 1e140:
+        raise ValueError(
+            f"ydata over sigma is of size {size:.3g}, too extreme to square. Scale it."
+        )
     clues = Clues(data.predictors(n_rows), y.reshape(n_rows, -1))
-    return LeastSquares(residuals, misfit(residuals.weighted(y)), clues)
+    return LeastSquares(residuals, misfit(targets), clues)
 
 
-def _verdict(result: OptimizeResult) -> int:
+def _verdict(result: OptimizeResult, outcome: Outcome) -> int:
     """Raise where scipy would have nothing to return either."""
     if not np.isfinite(result.fun):
         raise RuntimeError("Optimal parameters not found: f was not finite at any point tried.")
-    if result.success or result.is_at_minimum:
+    if result.success or outcome.is_at_minimum:
         return _CONVERGED
-    if not result.has_met_minimum:
+    if not outcome.has_met_minimum:
         raise RuntimeError(f"Optimal parameters not found: {result.message}")
     warn(f"The best fit found is not at a minimum. {result.message}", OptimizeWarning)
     return _NOT_CONVERGED

@@ -84,8 +84,8 @@ class PSOMinimizer(Versioned, BaseEstimator):
         The objective, or the mean loss, at `x_`.
     covariance_ : ndarray
         That of a model's parameters: infinite for those that the data cannot determine, and 0 for
-        pinned ones and integers. It is NaN for other losses than the squared and Huber's, under
-        constraints, and if the search was stopped before it had measured its best fit.
+        pinned ones and integers. It is NaN for other losses than the squared and Huber's, and if
+        the search was stopped before it had measured its best fit.
     standard_errors_ : ndarray
         The roots of its diagonal.
     result_ : `scipy.optimize.OptimizeResult`

@@ -1,5 +1,6 @@
 """Fit `PSOMinimizer`'s model, by least squares where the loss and the options allow it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,14 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._fitting.losses import ModelLoss
 from pyswarmkit._fitting.residuals import OUT_OF_RANGE, Residuals
 from pyswarmkit._fitting.search import LeastSquares
-from pyswarmkit._fitting.uncertainty import covariance, variance_of, warn_of_bounds
+from pyswarmkit._fitting.uncertainty import (
+    active_gradients,
+    covariance,
+    variance_of,
+    warn_of_bounds,
+)
 from pyswarmkit._problem.bounds import FAR, Box, read_box
+from pyswarmkit._problem.constraints import read_constraints
 from pyswarmkit._problem.options import Options
 from pyswarmkit._run.solve import solve
 from pyswarmkit._schedule.endings import Ending
@@ -21,38 +28,39 @@ from pyswarmkit._storage.migrations import recipe_of
 
 # Each of these asks for something that only the general search does.
 _GENERAL = ("jac", "hess", "hessp", "popsize", "init", "polish", "noisy")
-# After these the user wants no further call, or there is no fit to describe.
-_HAS_ERROR_BARS = (Ending.CONVERGED.status, Ending.MAXITER.status, Ending.UNSETTLED.status)
+# After other endings the user wants no further call, or there is no fit to describe.
+_OVER = (Ending.CONVERGED.status, Ending.MAXITER.status, Ending.UNSETTLED.status)
 
 
 def fit_model(
     loss: ModelLoss, name: object, delta: float, options: Options
 ) -> tuple[OptimizeResult, Floats]:
     """The result and the covariance, which is NaN where it is not defined."""
+    if isinstance(options.bounds, Iterator):
+        options = replace(options, bounds=list(options.bounds))
     fitter = _least_squares(loss, name, delta, options) if name in ("squared", "huber") else None
-    is_general = fitter is None or _needs_general_search(options)
-    result = fitter.search(options) if fitter and not is_general else solve(loss, options)
-    fit, dim = result.pop("fit", None), len(result.x)
-    for private in ("is_at_minimum", "has_met_minimum"):
-        result.pop(private, None)
-    unknown = np.full((dim, dim), np.nan)
-    if not np.isfinite(result.fun):
-        if not is_general and options.on_error == "raise":
+    if fitter is None or _needs_general_search(options):
+        result, fit = solve(loss, options), None
+        is_over = result.status in (*_OVER, Ending.MAXFEV.status)
+    else:
+        result, outcome = fitter.search(options)
+        fit, is_over = outcome.fit, outcome.fit is not None or result.status in _OVER
+        if result.status == Ending.NOT_FINITE.status and options.on_error == "raise":
             # If errors were excused all along, this shows one.
             loss(result.x)
-        return result, unknown
-    box, names = _free_box(options, result.x), [f"x[{j}]" for j in range(dim)]
-    is_spent = is_general and result.status == Ending.MAXFEV.status
-    if not (fit or is_spent or result.status in _HAS_ERROR_BARS):
-        return result, unknown
-    warn_of_bounds(result.x, box, names)
-    if fitter is None or options.constraints or (result.x != box.clip(result.x)).any():
-        return result, unknown
-    fit = fit or fitter.measure(
-        result.x, replace(options, bounds=Bounds(box.low, box.high), jac=None)
-    )
-    variance = variance_of(fit.scatter if fit else 0.0, fitter.misfit.n_residuals, box)
-    return result, covariance(fit, box, variance, names)[0]
+    matrix = np.full((len(result.x),) * 2, np.nan)
+    box, names = _free_box(options, result.x), [f"x[{j}]" for j in range(len(result.x))]
+    if is_over and (result.x == box.clip(result.x)).all():
+        warn_of_bounds(result.x, box, names)
+        if fitter:
+            within = replace(options, bounds=Bounds(box.low, box.high), jac=None)
+            fit = fit or fitter.measure(result.x, within)
+            constraints = read_constraints(options.constraints, False, options.constraint_tol)
+            ties = active_gradients(constraints, result.x, box) if constraints else matrix[:0]
+            n_data = fitter.misfit.n_residuals + len(ties)
+            variance = variance_of(fit.scatter if fit else 0.0, n_data, box)
+            matrix, _ = covariance(fit, box, variance, names, ties)
+    return result, matrix
 
 
 def _least_squares(loss: ModelLoss, name: object, delta: float, options: Options) -> LeastSquares:

@@ -10,15 +10,18 @@ from pyswarmkit._problem.limits import read_limits
 from pyswarmkit._problem.options import Options
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._run.solve import solve
-from pyswarmkit._schedule.fitting import Fitting, Measuring, Script, try_guesses
+from pyswarmkit._schedule.fitting import Fitting, Outcome
+from pyswarmkit._schedule.measuring import Measuring, Script
 from pyswarmkit._schedule.plan import Pinned, Plan
 from pyswarmkit._searches.fitting.clues import Clues
 from pyswarmkit._searches.fitting.gauge import home
 from pyswarmkit._searches.fitting.misfit import Misfit
+from pyswarmkit._searches.fitting.opening import try_guesses
 from pyswarmkit._searches.fitting.refining import Fit
 from pyswarmkit.parts import PSO
 
-_SWARM = PSO(boundary="reflect", initial_velocity="half_difference", n_particles=16)
+# As many particles as in "auto", so that a matrix given as its topology fits both.
+_SWARM = PSO(boundary="reflect", initial_velocity="half_difference", n_particles=24)
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,9 @@ class LeastSquares:
     misfit: Misfit
     clues: Clues
 
-    def search(self, options: Options, opening: Script = try_guesses) -> OptimizeResult:
-        """The result's ``fit`` is its measured point, or None if the run was cut short."""
-
+    def search(
+        self, options: Options, opening: Script = try_guesses
+    ) -> tuple[OptimizeResult, Outcome]:
         def planner(problem: Problem, options: Options, _recipe: str) -> Plan:
             limits = read_limits(options, problem.dim)
             self.residuals.start = problem.decode(home(problem))
@@ -40,7 +43,8 @@ class LeastSquares:
             swarm._check_problem(problem)
             return Fitting(problem, limits, self.clues, swarm, opening)
 
-        return solve(self.residuals, options, planner, self.misfit)
+        result = solve(self.residuals, options, planner, self.misfit)
+        return result, result.pop("outcome", Outcome())
 
     def measure(self, x: Floats, options: Options) -> Fit | None:
         """What error bars need at `x`, within the bounds of `options` and by its workers."""
@@ -51,6 +55,6 @@ class LeastSquares:
                 Measuring(problem, limits, self.clues) if problem.dim else Pinned(problem, limits)
             )
 
-        kept = ("bounds", "jac", "workers", "on_error", "timeout")
+        kept = ("bounds", "constraints", "constraint_tol", "jac", "workers", "on_error", "timeout")
         plain = Options(x, rng=0, **{name: getattr(options, name) for name in kept})
         return solve(self.residuals, plain, planner, self.misfit).get("fit")

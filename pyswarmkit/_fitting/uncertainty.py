@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import null_space
 from scipy.optimize import OptimizeWarning
 
 from pyswarmkit._checks import Floats, warn
 from pyswarmkit._problem.bounds import Box, Mask
+from pyswarmkit._problem.constraints import Constraints
 from pyswarmkit._searches.fitting.refining import Fit
 
 # A direction counts as known if the residuals change by this many times the error of the slopes.
@@ -14,16 +16,17 @@ _CLEAR = 5
 
 
 def covariance(
-    fit: Fit | None, box: Box, variance: float, names: Sequence[str]
+    fit: Fit | None, box: Box, variance: float, names: Sequence[str], ties: Floats | None = None
 ) -> tuple[Floats, Mask]:
     """`variance` times the inverse of the curvature, and which parameters are undetermined.
 
-    Their rows and columns are infinite. Those of parameters that `box` pins are 0.
+    Their rows and columns are infinite. Those of parameters that `box` pins are 0. The fit
+    cannot move along the rows of `ties`, the gradients of the constraints that hold it.
     """
     is_free = box.low < box.high
     matrix, is_unknown = np.zeros((len(names), len(names))), is_free.copy()
     if fit is not None:
-        inverse, is_unknown[is_free] = _inverse(fit)
+        inverse, is_unknown[is_free] = _inverse(fit, None if ties is None else ties[:, is_free])
         with np.errstate(all="ignore"):
             matrix[np.ix_(is_free, is_free)] = variance * inverse
     if variance == np.inf and is_free.any():
@@ -43,6 +46,19 @@ def variance_of(scatter: float, n_residuals: int, box: Box) -> float:
     return scatter / n_spare if n_spare > 0 else np.inf
 
 
+def active_gradients(constraints: Constraints, x: Floats, box: Box) -> Floats:
+    """A row for each constraint that is met with nothing to spare."""
+    steps = np.diag(1e-6 * np.where(x == 0, 1, np.abs(x)))
+    above, below = box.clip(x + steps), box.clip(x - steps)
+    with np.errstate(all="ignore"):
+        rises = constraints.margins(above) - constraints.margins(below)
+        gradients = np.nan_to_num(rises.T / np.diag(above - below), posinf=0, neginf=0)
+    margins = constraints.margins(x[np.newaxis])[0]
+    allowed = 1e-6 * np.abs(gradients * x).sum(axis=1)
+    allowed += constraints.tolerance * constraints.has_equalities
+    return gradients[(margins <= allowed) & gradients.any(axis=1)]
+
+
 def warn_of_bounds(x: Floats, box: Box, names: Sequence[str]) -> None:
     is_held = (box.low < box.high) & ((x == box.low) | (x == box.high))
     if is_held.any():
@@ -53,11 +69,15 @@ def warn_of_bounds(x: Floats, box: Box, names: Sequence[str]) -> None:
         )
 
 
-def _inverse(fit: Fit) -> tuple[Floats, Mask]:
+def _inverse(fit: Fit, ties: Floats | None) -> tuple[Floats, Mask]:
     """In units of its own error, each column is as trustworthy as the next, whatever its scale."""
-    units = np.where(fit.errors > 0, fit.errors, np.inf)
+    units = np.where(fit.errors > 0, fit.errors, 1)
     scaled = np.nan_to_num(fit.factor[:-1, :-1] / units, posinf=0, neginf=0)
-    _, strengths, directions = np.linalg.svd(scaled)
+    moves = np.eye(len(units))
+    if ties is not None and len(ties):
+        moves = null_space(ties / units / np.abs(ties / units).max(axis=1, keepdims=True))
+    _, strengths, directions = np.linalg.svd(scaled @ moves, full_matrices=False)
+    directions = directions @ moves.T
     is_known = strengths > _CLEAR
     with np.errstate(all="ignore"):
         roots = directions[is_known].T / strengths[is_known]

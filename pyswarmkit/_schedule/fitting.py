@@ -1,6 +1,6 @@
 """The plan of a fit: descend from the guess, then try other starts until they agree."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,43 +9,37 @@ from scipy.optimize import OptimizeResult
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.loop import Engine
-from pyswarmkit._ext.engine.search import Search
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.endings import Ending
+from pyswarmkit._schedule.measuring import Script, Scripted
 from pyswarmkit._schedule.plan import Plan
 from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.fitting.clues import Clues
 from pyswarmkit._searches.fitting.exploring import descend_from_lead, start_afresh, vary_best
-from pyswarmkit._searches.fitting.gauge import Form, Gauge, GaugedSearch, home
+from pyswarmkit._searches.fitting.gauge import EPS, Form, typical_sizes
 from pyswarmkit._searches.fitting.misfit import Misfit
-from pyswarmkit._searches.fitting.refining import Fit, measure, refine
+from pyswarmkit._searches.fitting.opening import try_guesses
+from pyswarmkit._searches.fitting.refining import Fit, refine
 from pyswarmkit._searches.fitting.twins import remoteness
-from pyswarmkit._searches.launch import Found, Launch
-from pyswarmkit._searches.replay import Steps
+from pyswarmkit._searches.launch import Found
 from pyswarmkit.parts._method import Method
-
-Script = Callable[[Gauge], Steps]
 
 _OPEN, _REFINE, _TWIN, _DESCEND, _AFRESH, _VARY, _SWARM = range(7)
 # Distances that differ by these shares are: the same fit; the same basin.
 _SAME_FIT, _SAME_BASIN = 1e-8, 1e-4
 _MOST_GUESSES, _MOST_RETRIES = 8, 8
-_SWARM_EVERY, _SWARM_LENGTH = 16, 25
+_MANY_RESIDUALS, _TAME_FACTOR = 5000, 100
+_SWARM_EVERY, _SWARM_LENGTH = 16, 18
 
 
-@dataclass
-class Scripted(Method):
-    script: Script
+@dataclass(frozen=True)
+class Outcome:
+    """What the fronts need beside the result. `fit` is None if the answer was not measured."""
 
-    def _launch(self, launch: Launch) -> Search:
-        return GaugedSearch(launch, self.script)
-
-
-def try_guesses(gauge: Gauge) -> Steps:
-    problem = gauge.problem
-    for x in problem.guesses if len(problem.guesses) else [home(problem)]:
-        yield from gauge.stand_at(x)
+    fit: Fit | None = None
+    is_at_minimum: bool = False
+    has_met_minimum: bool = False
 
 
 class Fitting(Plan):
@@ -60,6 +54,7 @@ class Fitting(Plan):
         "form",
         "attempts",
         "n_idle",
+        "n_idle_calls",
         "n_agreeing",
         "n_retries",
         "opening_value",
@@ -89,7 +84,7 @@ class Fitting(Plan):
         self.stages = [*map(Scripted, scripts), swarm]
         self.fit, self.form = Fit(problem.dim), Form(problem.dim)
         self.attempts = np.zeros(len(self.stages), dtype=np.int64)
-        self.n_idle = self.n_agreeing = self.n_retries = 0
+        self.n_idle = self.n_idle_calls = self.n_agreeing = self.n_retries = 0
         # Where the opening converged, and the lowest value that refining has been offered.
         self.opening_value = self.refined_value = np.inf
         self.has_sought_twin = False
@@ -124,10 +119,10 @@ class Fitting(Plan):
     def convergence(self, engine: Engine) -> float:
         if self.limits.tol == 0:
             return 0.0
-        is_convex = self.form.is_linear.all() and self.misfit.rho is None
-        if is_convex or self.fit.distance <= self._noise():
+        if self._is_solved():
             return 1.0
-        return min(self.n_idle / self._patience(), 1.0)
+        n_turns, n_calls = self._patience()
+        return min(max(self.n_idle / n_turns, self.n_idle_calls / n_calls), 1.0)
 
     def answer(self, best: Found) -> Found:
         if self._beats(best.value, self.fit.value) or best.value <= self.limits.target:
@@ -137,17 +132,31 @@ class Fitting(Plan):
     def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
         super().report(result, best, turns)
         if "status" in result:
-            result.fit = self.fit if best.x is self.fit.x else None
             lowest = min(self.opening_value, self.fit.value if self.fit.is_settled else np.inf)
-            result.is_at_minimum = not self._beats(best.value, lowest, _SAME_BASIN)
-            result.has_met_minimum = lowest < np.inf
+            result.outcome = Outcome(
+                fit=self.fit if best.x is self.fit.x else None,
+                is_at_minimum=not self._beats(best.value, lowest, _SAME_BASIN),
+                has_met_minimum=lowest < np.inf,
+            )
 
-    def _patience(self) -> int:
-        """How many turns without a gain end the search."""
-        n_others = min(int((~self.form.is_linear).sum()), 12)
+    def _patience(self) -> tuple[int, int]:
+        """How many turns without a gain end the search, or else how many calls."""
+        n_others, dim = int((~self.form.is_linear).sum()), self.problem.dim
         if self.fit.is_doubtful:
-            return (16 + 6 * n_others) * (1 if self.n_agreeing >= 6 else 2)
-        return (4 + 2 * n_others) * (1 if self.n_agreeing >= 2 else 2)
+            return (16 + 6 * n_others) * (1 if self.n_agreeing >= 6 else 2), min(4000 * dim, 50_000)
+        # Among many residuals, even a small flaw of the fit would show.
+        if self.misfit.n_residuals >= _MANY_RESIDUALS:
+            return 4, 100 * dim
+        return (4 + 2 * n_others) * (1 if self.n_agreeing >= 2 else 2), 600 * dim
+
+    def _ceilings(self) -> Floats:
+        """A model that integrates an equation may take forever at huge values. So if the user has
+        made a real guess, and the fit is fair, open sides are not explored far."""
+        problem = self.problem
+        is_guessed = not np.isin(problem.guesses, (0, 1)).all()
+        is_tame = is_guessed and self.fit.distance < 0.3 * self.misfit.spread
+        sizes = np.maximum(typical_sizes(problem), np.abs(self.fit.x))
+        return np.where(is_tame & problem.is_open, _TAME_FACTOR * sizes, np.inf)
 
     def _review(self, turn: Turn) -> None:
         findings, value = turn.batch.search.findings(), turn.end.value
@@ -155,6 +164,7 @@ class Fitting(Plan):
             self.opening_value = np.inf if findings is None else value
         elif turn.stage not in (_REFINE, _TWIN):
             self.n_idle += 1
+            self.n_idle_calls += turn.batch.n_tried
             is_alike = not self._beats(self.fit.value, value, _SAME_BASIN)
             self.n_agreeing += turn.stage == _AFRESH and is_alike and value < np.inf
         elif findings:
@@ -162,7 +172,8 @@ class Fitting(Plan):
             fit.load(findings, "fit.")
             self.refined_value = min(self.refined_value, fit.value)
             if self._beats(fit.value, self.fit.value, _SAME_BASIN):
-                self.n_idle, self.n_agreeing, self.has_sought_twin = 0, 0, False
+                self.n_idle = self.n_idle_calls = self.n_agreeing = 0
+                self.has_sought_twin = False
             if not self._beats(self.fit.value, fit.value):
                 self.fit = fit
                 self.form.load(findings, "form.")
@@ -189,9 +200,13 @@ class Fitting(Plan):
             return self._turn(_TWIN, self.fit.x)
         if not self.fit.is_settled:
             return Ending.UNSETTLED
-        if self.n_idle < self._patience():
+        if self._is_solved():
             return Ending.SOLVED
         return Ending.AGREED if self.n_agreeing >= 2 else Ending.STALLED
+
+    def _is_solved(self) -> bool:
+        is_convex = self.form.is_linear.all() and self.misfit.rho is None
+        return bool(is_convex or self.fit.distance <= self._noise() < np.inf)
 
     def _is_the_openings(self) -> bool:
         """Then the user gets the parameters that a plain descent gives."""
@@ -209,30 +224,11 @@ class Fitting(Plan):
         return distance(value) * (1 + share) + self._noise() < distance(other)
 
     def _noise(self) -> float:
-        return 8 * self.form.precision * self.misfit.magnitude
+        return max(8 * EPS, 2 * self.form.precision) * self.misfit.magnitude
 
     def _turn(self, stage: int, lead: Floats | None = None) -> Turn:
         self.attempts[stage] += 1
         length = _SWARM_LENGTH if stage == _SWARM else np.inf
         attempt = int(self.attempts[stage]) - 1
-        return Turn(stage, attempt, lead, self.form.state("form."), length)
-
-
-class Measuring(Plan):
-    """Measure the slopes at the guess, for the error bars of a fit that was found otherwise."""
-
-    def __init__(self, problem: Problem, limits: Limits, clues: Clues) -> None:
-        super().__init__(problem, limits)
-        self.stages = [Scripted(partial(measure, clues))]
-
-    def first(self, engine: Engine) -> Turn:
-        return Turn(0, lead=self.problem.guesses[0])
-
-    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Ending:
-        return Ending.CONVERGED
-
-    def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
-        result.fit = None
-        if findings := turns[0].batch.search.findings():
-            result.fit = Fit(self.problem.dim)
-            result.fit.load(findings, "fit.")
+        memory = self.form.state("form.") | {"ceilings": self._ceilings()}
+        return Turn(stage, attempt, lead, memory, length)

@@ -127,6 +127,12 @@ def test_names_what_the_data_cannot_determine(f, named):
     assert_array_equal(np.isinf(np.diag(pcov)), [name in named for name in "abc"])
 
 
+def test_a_fair_fit_from_a_real_guess_keeps_the_model_from_huge_values():
+    f = Counted(decay)
+    curve_fit(f, 1e-3 * T, decay(T, 2.5, 1.3e-3, 0.5) + 1e-4 * NOISE, [2, 1.5, 1], rng=0)
+    assert 15 < np.abs(f.calls)[:, 1].max() < 1e4
+
+
 def test_no_spare_data():
     with pytest.warns(OptimizeWarning, match="no more data than parameters"):
         popt, pcov = curve_fit(line, [0, 1], [1, 3])
@@ -161,6 +167,7 @@ def test_raises_without_a_minimum(f, maxfev, cause):
         ({"f": lambda x, *p: x}, ValueError, "Give p0"),
         ({"f": lambda x, a: a * x[1:]}, ValueError, r"shape of ydata, \(50,\)"),
         ({"f": lambda x, a: None}, ValueError, "f must return real numbers"),
+        ({"ydata": 1e200 * T}, ValueError, "too extreme to square"),
         ({"ydata": []}, ValueError, "ydata must not be empty"),
         ({"ydata": T * np.nan}, ValueError, "ydata must not contain"),
         ({"xdata": T * np.nan, "nan_policy": "raise"}, ValueError, "xdata must not contain"),

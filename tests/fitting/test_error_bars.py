@@ -1,7 +1,9 @@
 """PSOMinimizer's least-squares path: its covariance, its warnings and its stored runs."""
 
 import pickle
+import shutil
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from pyswarmkit import PSOMinimizer
 from tests.fitting.models import DECAYED, NOISE, Counted, T, as_model, decay, line, linear_fit
 from tests.helpers import assert_same_run
 
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 X = T[:, np.newaxis]
 
 
@@ -51,12 +54,30 @@ def test_integers_are_held_fixed():
 
 @pytest.mark.parametrize(
     "keywords",
-    [{"loss": "absolute"}, {"constraints": LinearConstraint([1, 1, 1], 4, 4)}, {"maxfev": 20}],
+    [{"loss": "absolute"}, {"maxfev": 20}],
 )
 def test_covariance_is_nan_where_it_is_not_defined(keywords):
     estimator = fitter(**{"maxfev": 200} | keywords).fit(X, DECAYED)
     assert np.isnan(estimator.covariance_).all()
     assert estimator.covariance_.shape == (3, 3)
+
+
+def test_constraints_count_only_where_they_hold_the_fit():
+    def fitted(constraint):
+        thrice = fitter(lambda x, a, b, c: line(x, a, b + c), constraints=constraint, maxfev=500)
+        return thrice.fit(X, line(T, 2, 4) + 0.1 * NOISE).covariance_
+
+    expected = linear_fit([T, 2 * T**0], 0.1 * NOISE)[1]
+    tied = fitted([LinearConstraint([0, 1, -1], 0, 0), LinearConstraint([1, 1, 1], 0, 20)])
+    assert_allclose(tied, expected[np.ix_([0, 1, 1], [0, 1, 1])], rtol=1e-4)
+
+
+def test_checkpoint_of_release_1_0_goes_on_as_it_would_have(tmp_path):
+    path = shutil.copy(FIXTURES / "checkpoint-minimizer-1.0.npz", tmp_path)
+    f = Counted(decay)
+    estimator = fitter(f, maxfev=600, options={"checkpoint": path}).fit(X, DECAYED)
+    assert len(f.calls) < estimator.result_.nfev
+    assert_allclose(estimator.covariance_, optimize.curve_fit(decay, T, DECAYED)[1], rtol=1e-3)
 
 
 def test_warns_by_name():

@@ -73,7 +73,8 @@ def test_three_decays_that_barely_differ(fit):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_wave_comes_without_alias_or_needless_sign(seed):
-    popt, _ = curve_fit(wave, T, wave(T, 2, 23, 1.5) + 0.1 * NOISE, rng=seed)
+    x = T + seed / 3
+    popt, _ = curve_fit(wave, x, wave(x, 2, 23, 1.5) + 0.1 * NOISE, rng=seed)
     assert_allclose(popt, [2, 23, 1.5], rtol=0.05)
 
 

@@ -63,7 +63,7 @@ class Clues:
     def show_pattern(self, residuals: Floats) -> bool:
         """Whether neighbors' residuals are more alike, or one is larger, than noise would be."""
         signal = self.signal(residuals)
-        if np.square(signal).max() > 25 * np.square(signal).mean():
+        if np.square(signal).max() > (14 + 2 * np.log(len(signal))) * np.square(signal).mean():
             return True
         for axis in self.axes:
             ordered = signal[axis.order]

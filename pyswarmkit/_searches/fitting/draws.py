@@ -19,7 +19,7 @@ class Draws:
     def __init__(self, gauge: Gauge, clues: Clues, axis: Axis, landmarks: Floats) -> None:
         self._problem, self._box, self._typical = gauge.problem, gauge.box, gauge.typical
         self._generator, self._y, self._axis = gauge.launch.generator, clues.y.ravel(), axis
-        self._landmarks = landmarks
+        self._landmarks, self._ceilings = landmarks, gauge.launch.memory["ceilings"]
 
     def sample(self, count: int, near: Floats | None = None) -> Floats:
         """Rows of values for all parameters, some of them on the scale of the point `near`."""
@@ -40,9 +40,11 @@ class Draws:
         values = np.array([drawn for _, drawn in kinds])
         weights = np.array([np.broadcast_to(weight, shape) for weight, _ in kinds])
         weights *= (self._box.low <= values) & (values <= self._box.high)
+        weights *= np.abs(values) <= self._ceilings
         # Of exponential clocks, each rings first in proportion to its rate.
         winners = (weights / self._generator.exponential(size=values.shape)).argmax(axis=0)
-        return np.take_along_axis(values, winners[np.newaxis], axis=0)[0]
+        drawn = np.take_along_axis(values, winners[np.newaxis], axis=0)[0]
+        return np.where(weights.any(axis=0), drawn, home(self._problem))
 
     def _places(self, shape: Shape) -> Floats:
         values, jitter = self._axis.values, self._axis.spacing * (2 * self._random(shape) - 1)

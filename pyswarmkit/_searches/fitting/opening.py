@@ -1,4 +1,4 @@
-"""The very descent that scipy's `curve_fit` makes, so that no fit ends worse than scipy's."""
+"""How a fit begins: at the user's guesses, or with scipy's own descent."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -10,14 +10,21 @@ from scipy.optimize import least_squares, leastsq
 from pyswarmkit._checks import Floats
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._searches.descent.suspended import Suspended
-from pyswarmkit._searches.fitting.gauge import Gauge, open_sides
+from pyswarmkit._searches.fitting.gauge import Gauge, home, open_sides
 from pyswarmkit._searches.replay import Steps
 
 
-def descend_as_scipy(keywords: Mapping[str, Any], gauge: Gauge) -> Steps:
-    """`keywords` are the solver's, with its ``method``.
+def try_guesses(gauge: Gauge) -> Steps:
+    problem = gauge.problem
+    for x in problem.guesses if len(problem.guesses) else [home(problem)]:
+        yield from gauge.stand_at(x)
 
-    It needs whole vectors, which are not journaled, so a run that uses it cannot be stored.
+
+def descend_as_scipy(keywords: Mapping[str, Any], gauge: Gauge) -> Steps:
+    """The very descent of scipy's `curve_fit`, so that no fit ends worse than that one.
+
+    `keywords` are the solver's, with its ``method``. It needs whole vectors, which are not
+    journaled, so a run that uses it cannot be stored.
     """
     problem, journal = gauge.problem, gauge.journal
     last, n_calls = problem.guesses[0], 1

@@ -30,19 +30,31 @@ def probe(gauge: Gauge, x: Floats) -> Asking[None]:
 
 
 def _precision(gauge: Gauge, x: Floats) -> Asking[float]:
-    """High differences along a short line level off at the noise (Moré and Wild, 2011)."""
-    inward = np.where(x < gauge.box.center, 1, -1) * np.sqrt(np.linspace(1, 2, len(x)))
-    line = gauge.box.clip(x + np.outer(np.arange(1, 8), 1e-5 * inward * np.abs(x)))
+    noise, _ = yield from _noise(gauge, x, 1e-5)
+    if noise > 1e-6:
+        # A fast wave passes for noise too, but is smooth at closer quarters.
+        closer, change = yield from _noise(gauge, x, 1e-12)
+        noise = noise if change == 0 or closer > noise / 10 else 0
+    return float(noise) if 1e3 * EPS < noise < 0.01 else EPS
 
-    def learn(vectors: Floats) -> float:
+
+def _noise(gauge: Gauge, x: Floats, step: float) -> Asking[Floats]:
+    """The relative noise along a short line, or 0, and how much the residuals change along it.
+
+    High differences level off at the noise (Moré and Wild, 2011).
+    """
+    inward = np.where(x < gauge.box.center, 1, -1) * np.sqrt(np.linspace(1, 2, len(x)))
+    line = gauge.box.clip(x + np.outer(np.arange(1, 8), step * inward * np.abs(x)))
+
+    def learn(vectors: Floats) -> tuple[float, float]:
         coarse, fine = (
             lengths(np.diff(vectors, order, axis=0)).mean() / np.sqrt(comb(2 * order, order))
             for order in (3, 5)
         )
         noise = fine / (gauge.misfit.magnitude + length(vectors[0]))
-        return noise if coarse < 3 * fine and 1e3 * EPS < noise < 1e-4 else EPS
+        return noise if coarse < 3 * fine else 0, length(vectors[-1] - vectors[0])
 
-    return float((yield from gauge.look(line, learn))[0])
+    return (yield from gauge.look(line, learn))
 
 
 def _stride(gauge: Gauge, x: Floats, j: int) -> Asking[float]:

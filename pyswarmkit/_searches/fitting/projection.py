@@ -69,7 +69,7 @@ class Projection:
         if not np.isfinite(norms.sum() + size):
             return np.inf, 0.0
         # A term that is lost in rounding would fit noise.
-        is_seen = norms > 1e3 * self._cutoff * size
+        is_seen = norms > max(1e-10, self._cutoff) * size
         basis, rates = basis[is_seen] / norms[is_seen, np.newaxis], norms / self._strides
         low, high = np.sort([self._low * rates, self._high * rates], axis=0)[:, is_seen]
         amounts, weights = np.zeros(len(basis)), np.ones(1)

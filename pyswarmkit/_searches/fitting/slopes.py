@@ -73,7 +73,7 @@ class Slopes:
         gauge, columns, power = self.gauge, self.columns, 1 / 3 if is_central else 1 / 2
         own, typical = np.abs(x[columns]), gauge.typical[columns]
         scale = np.fmin(self._size(x, distance) / self.norms, np.maximum(own, typical))
-        steps = scale * np.fmin((self._noise(x, distance) / (self.norms * scale)) ** power, 0.01)
+        steps = scale * np.fmin((self._noise(x, distance) / (self.norms * scale)) ** power, 0.05)
         untried = gauge.form.precision**power * np.where(own > 0, own, typical)
         steps = np.where(np.isnan(self.norms), untried, steps)
         exact = np.maximum(np.abs(gauge.form.strides[columns]), own)

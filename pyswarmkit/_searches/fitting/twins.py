@@ -5,14 +5,14 @@ drawn start ends at any of them.
 """
 
 from collections.abc import Iterator
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._problem.problem import Problem
-from pyswarmkit._searches.fitting.clues import Clues
+from pyswarmkit._searches.fitting.clues import Axis, Clues
 from pyswarmkit._searches.fitting.gauge import Asking, Gauge, home, typical_sizes
 from pyswarmkit._searches.fitting.projection import Projection
 
@@ -63,12 +63,23 @@ def _images(x: Floats, columns: NDArray[np.intp], clues: Clues) -> Iterator[Floa
         for half_turns in (-2, -1, 0, 1):
             yield changed(j, x[j] % np.pi + half_turns * np.pi)
         for pair in (columns[[k, other]] for other in range(k + 1, min(k + 3, len(columns)))):
-            # A wave that runs backwards needs another phase.
-            reversals = -x[j], -x[j] % sampling, -x[j] % (2 * np.pi * sampling)
-            for values in product(reversals, (-x[pair[1]], (np.pi - x[pair[1]]) % (2 * np.pi))):
+            for values in _same_waves(x[j], x[pair[1]], clues.axes[0]):
                 yield changed(pair, values)
     for size in (1, 2, 3):
         starts = range(len(columns) % size, min(len(columns), 24), size)
         for a, b in combinations(starts, 2):
             first, second = columns[a : a + size], columns[b : b + size]
             yield changed(np.r_[first, second], x[np.r_[second, first]])
+
+
+def _same_waves(frequency: float, phase: float, axis: Axis) -> Iterator[tuple[float, float]]:
+    """The mirror images and lowest aliases of a sine or cosine, in radians or in cycles."""
+    turn = 2 * np.pi
+    yield from ((-frequency, -phase), (-frequency, (np.pi - phase) % turn))
+    for radians in (1, turn):
+        sampling = turn / radians / axis.spacing
+        if n_folds := np.round(frequency / sampling):
+            alias = frequency - n_folds * sampling
+            shifted = phase + n_folds * turn * axis.values[0] / axis.spacing
+            phases = [shifted] if alias > 0 else [-shifted, np.pi - shifted]
+            yield from ((abs(alias), each % turn) for each in phases)
