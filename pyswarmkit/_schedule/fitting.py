@@ -28,6 +28,7 @@ from pyswarmkit.parts._method import Method
 _OPEN, _REFINE, _TWIN, _DESCEND, _AFRESH, _VARY, _SWARM = range(7)
 # Distances that differ by these shares are: the same fit; the same basin.
 _SAME_FIT, _SAME_BASIN = 1e-8, 1e-4
+_MOST_BLUR = 1e-3
 _MOST_GUESSES, _MOST_RETRIES = 8, 8
 _MANY_RESIDUALS, _TAME_FACTOR = 5000, 100
 _SWARM_EVERY, _SWARM_LENGTH = 16, 18
@@ -60,6 +61,7 @@ class Fitting(Plan):
         "opening_value",
         "has_sought_twin",
         "refined_value",
+        "judged_value",
     )
 
     def __init__(
@@ -85,8 +87,8 @@ class Fitting(Plan):
         self.fit, self.form = Fit(problem.dim), Form(problem.dim)
         self.attempts = np.zeros(len(self.stages), dtype=np.int64)
         self.n_idle = self.n_idle_calls = self.n_agreeing = self.n_retries = 0
-        # Where the opening converged, and the lowest value that refining has been offered.
-        self.opening_value = self.refined_value = np.inf
+        # Where the opening converged; the lowest value that refining was given, and has finished.
+        self.opening_value = self.refined_value = self.judged_value = np.inf
         self.has_sought_twin = False
 
     def first(self, engine: Engine) -> Turn:
@@ -125,7 +127,7 @@ class Fitting(Plan):
         return min(max(self.n_idle / n_turns, self.n_idle_calls / n_calls), 1.0)
 
     def answer(self, best: Found) -> Found:
-        if self._beats(best.value, self.fit.value) or best.value <= self.limits.target:
+        if self._beats(best.value, self.judged_value) or best.value <= self.limits.target:
             return best
         return Found(self.fit.x, self.fit.value, 0.0) if self.fit.value < np.inf else best
 
@@ -170,13 +172,24 @@ class Fitting(Plan):
         elif findings:
             fit = Fit(self.problem.dim)
             fit.load(findings, "fit.")
-            self.refined_value = min(self.refined_value, fit.value)
+            self.judged_value = self.refined_value = min(self.refined_value, fit.value)
             if self._beats(fit.value, self.fit.value, _SAME_BASIN):
                 self.n_idle = self.n_idle_calls = self.n_agreeing = 0
                 self.has_sought_twin = False
-            if not self._beats(self.fit.value, fit.value):
+            if self._prefers(fit):
                 self.fit = fit
                 self.form.load(findings, "form.")
+
+    def _prefers(self, new: Fit) -> bool:
+        """Huge values, as of a far alias, may gain by rounding alone. Then the nearer fit wins."""
+        old = self.fit
+        blur = min(max(new.noise, old.noise), _MOST_BLUR * new.distance) + self._noise()
+        near, far = remoteness(self.problem, np.array([new.x, old.x]))
+        if abs(new.distance - old.distance) > _SAME_FIT * new.distance + blur:
+            return new.value < old.value
+        if abs(near - far) < 1e-3:
+            return new.value <= old.value or not old.is_settled
+        return bool(near < far) and not self._is_the_openings()
 
     def _explore(self) -> Turn:
         n_guesses = min(len(self.problem.guesses), _MOST_GUESSES)

@@ -89,6 +89,9 @@ def test_like_terms_keep_the_order_of_the_guess():
 
 @pytest.mark.filterwarnings("ignore:.*cannot determine at")
 def test_jump_that_has_no_slope():
-    x = np.linspace(0, 4, 400)
-    popt, _ = curve_fit(lambda x, at, a: a * (x > at), x, 3.0 * (x > 2.71), rng=0)
-    assert_allclose(popt, [2.71, 3], atol=0.01)
+    def jump(x, at, before, after):
+        return np.where(x < at, before, after)
+
+    # At the guess all samples come before the jump, so nothing shows what `after` does.
+    x, truth = np.linspace(0, 4e-4, 400), [2.71e-4, 0.006, 0.013]
+    assert_allclose(curve_fit(jump, x, jump(x, *truth), rng=0)[0], truth, rtol=0.005)

@@ -8,10 +8,11 @@ from pyswarmkit._searches.fitting.clues import Clues
 from pyswarmkit._searches.fitting.descent import Descent
 from pyswarmkit._searches.fitting.draws import Draws
 from pyswarmkit._searches.fitting.gauge import Asking, Gauge
+from pyswarmkit._searches.fitting.probing import wake
 from pyswarmkit._searches.fitting.projection import Projection
 from pyswarmkit._searches.replay import Steps
 
-_ROUGH_TOL, _MOST_STEPS = 1e-6, 50
+_ROUGH_TOL, _MOST_STEPS, _WAKINGS = 1e-6, 50, 3
 
 
 def descend_from_lead(gauge: Gauge) -> Steps:
@@ -21,9 +22,11 @@ def descend_from_lead(gauge: Gauge) -> Steps:
 
 def start_afresh(clues: Clues, gauge: Gauge) -> Steps:
     """A start that owes nothing to the best fit. Rounds of redrawing mend it bit by bit."""
-    generator, projection = gauge.launch.generator, Projection(gauge)
+    generator = gauge.launch.generator
     k = generator.integers(len(clues.axes))
     draws = Draws(gauge, clues, clues.axes[k], clues.landmarks[k])
+    yield from wake(gauge, draws.sample(_WAKINGS))
+    projection = Projection(gauge)
     n_others = max(len(projection.others), 1)
     count = _count(gauge, 4 + 2 * min(n_others, 10))
     x, distance = yield from _best_of(projection, draws.sample(count))

@@ -35,6 +35,8 @@ class Form(Stored):
 
     Attributes
     ----------
+    is_idle
+        The parameters that had no effect where they were tried.
     is_affine
         The parameters in which it is linear while all others stay put.
     is_linear
@@ -46,10 +48,10 @@ class Form(Stored):
         Its relative rounding error.
     """
 
-    _STORED = ("is_affine", "is_linear", "strides", "precision")
+    _STORED = ("is_idle", "is_affine", "is_linear", "strides", "precision")
 
     def __init__(self, dim: int) -> None:
-        self.is_affine, self.is_linear = np.zeros((2, dim), dtype=bool)
+        self.is_idle, self.is_affine, self.is_linear = np.zeros((3, dim), dtype=bool)
         self.strides, self.precision = np.zeros(dim), EPS
 
 

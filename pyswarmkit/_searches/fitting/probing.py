@@ -17,16 +17,27 @@ _MOST_GROWTH, _LONGEST_STRIDE = 1e12, 1e100
 def probe(gauge: Gauge, x: Floats) -> Asking[None]:
     """Set ``gauge.form`` from trials around `x`."""
     form = gauge.form = Form(len(x))
-    distance = yield from gauge.stand_at(x)
-    if not np.isfinite(distance):
-        return
-    form.precision = yield from _precision(gauge, x)
-    for j in range(len(x)):
-        form.strides[j] = yield from _stride(gauge, x, j)
-    form.is_affine = form.strides != 0
-    for j in np.flatnonzero(form.is_affine).tolist():
-        is_tried = form.is_linear | (np.arange(len(x)) == j)
-        form.is_linear[j] = yield from _adds_up(gauge, x, is_tried, j)
+    if np.isfinite((yield from gauge.stand_at(x))):
+        form.precision = yield from _precision(gauge, x)
+        yield from _classify(gauge, x, list(range(len(x))))
+
+
+def wake(gauge: Gauge, points: Floats) -> Asking[None]:
+    """Try the idle parameters at other points: a peak's height shows once the peak is in view."""
+    for x in points:
+        if gauge.form.is_idle.any() and np.isfinite((yield from gauge.stand_at(x))):
+            yield from _classify(gauge, x, np.flatnonzero(gauge.form.is_idle).tolist())
+
+
+def _classify(gauge: Gauge, x: Floats, columns: list[int]) -> Asking[None]:
+    form = gauge.form
+    for j in columns:
+        stride = yield from _stride(gauge, x, j)
+        form.is_idle[j], form.is_affine[j] = stride == 0, bool(stride)
+        if stride:
+            form.strides[j] = stride
+            is_tried = form.is_linear | (np.arange(len(x)) == j)
+            form.is_linear[j] = yield from _adds_up(gauge, x, is_tried, j)
 
 
 def _precision(gauge: Gauge, x: Floats) -> Asking[float]:
@@ -57,8 +68,9 @@ def _noise(gauge: Gauge, x: Floats, step: float) -> Asking[Floats]:
     return (yield from gauge.look(line, learn))
 
 
-def _stride(gauge: Gauge, x: Floats, j: int) -> Asking[float]:
-    """A long step along which the model is linear in parameter `j`, or 0.
+def _stride(gauge: Gauge, x: Floats, j: int) -> Asking[float | None]:
+    """A long step along which the model is linear in parameter `j`: 0 if that has no effect, and
+    None if it is not linear.
 
     Short steps come first, which spares a model absurd values of its other parameters.
     """
@@ -66,7 +78,7 @@ def _stride(gauge: Gauge, x: Floats, j: int) -> Asking[float]:
     origin = min(max(0, low), high)
     room = high - origin if high - origin >= origin - low else low - origin
     stride, effect = 1.7 * max(abs(x[j]), gauge.typical[j]), 0.0
-    for _ in range(4):
+    for attempt in range(4):
         stride = np.copysign(min(stride, abs(room), _LONGEST_STRIDE), room)
         behind = origin - 0.6 * stride
         values = np.array([origin, origin + stride, behind if low <= behind <= high else origin])
@@ -76,8 +88,8 @@ def _stride(gauge: Gauge, x: Floats, j: int) -> Asking[float]:
         shares = (np.array([values[2], x[j]]) - origin) / stride
         is_straight, effect = yield from gauge.look(points, partial(_line, gauge, shares))
         if not is_straight:
-            return 0.0
-        if effect > _AMPLE / 10 or stride == room:
+            return None
+        if effect > _AMPLE / 10 or stride == room or (effect == 0 and attempt > 0):
             break
         stride = abs(stride) * min(_AMPLE / effect, _MOST_GROWTH)
     return float(np.clip(values[1], low, high) - origin) if effect > 1e-6 else 0.0

@@ -22,8 +22,8 @@ class Fit(Stored):
 
     Attributes
     ----------
-    distance
-        The length of the softened residuals.
+    distance, noise
+        The length of the softened residuals, and its rounding error.
     factor
         The triangular factor of the Jacobian with the residuals as a last column. Rows count by
         their weight in the curvature of the loss.
@@ -37,12 +37,23 @@ class Fit(Stored):
         Whether the residuals look like more than noise, or a parameter has no effect.
     """
 
-    _STORED = ("x", "value", "distance", "factor", "errors", "scatter", "is_settled", "is_doubtful")
+    _STORED = (
+        "x",
+        "value",
+        "distance",
+        "noise",
+        "factor",
+        "errors",
+        "scatter",
+        "is_settled",
+        "is_doubtful",
+    )
 
     def __init__(self, dim: int) -> None:
         self.x, self.errors = np.zeros((2, dim))
         self.factor = np.zeros((dim + 1, dim + 1))
         self.value = self.distance = self.scatter = np.inf
+        self.noise = 0.0
         self.is_settled, self.is_doubtful = False, True
 
 
@@ -110,4 +121,5 @@ def _report(clues: Clues, gauge: Gauge, x: Floats, slopes: Slopes, is_settled: b
     noted = gauge.note(learn)
     fit.scatter, fit.is_doubtful = noted[0], bool(noted[1])
     fit.factor, fit.errors = noted[2:].reshape(fit.factor.shape), slopes.errors
+    fit.noise = slopes.noise(x, fit.distance)
     gauge.journal.findings = fit.state("fit.") | gauge.form.state("form.")

@@ -38,7 +38,7 @@ class Slopes:
             norms = yield from self._differ(x, pending, (sides * steps)[pending], is_central)
             has_failed = ~np.isfinite(norms)
             self.norms[pending] = np.where(has_failed, 0, norms)
-            self.errors[pending] = self._noise(x, distance) / steps[pending]
+            self.errors[pending] = self.noise(x, distance) / steps[pending]
             wanted = self._steps(x, distance, is_central)[pending]
             # Where the model ends between here and there, try nearer and on the other side.
             wanted[has_failed] = steps[pending[has_failed]] / 16
@@ -61,7 +61,8 @@ class Slopes:
         """The size of the model's terms, which may cancel."""
         return float(np.nansum(np.abs(x[self.columns]) * self.norms))
 
-    def _noise(self, x: Floats, distance: float) -> float:
+    def noise(self, x: Floats, distance: float) -> float:
+        """The rounding error of the residuals, as a length."""
         return self.gauge.form.precision * (self.gauge.misfit.magnitude + distance + self._terms(x))
 
     def _size(self, x: Floats, distance: float) -> float:
@@ -73,7 +74,7 @@ class Slopes:
         gauge, columns, power = self.gauge, self.columns, 1 / 3 if is_central else 1 / 2
         own, typical = np.abs(x[columns]), gauge.typical[columns]
         scale = np.fmin(self._size(x, distance) / self.norms, np.maximum(own, typical))
-        steps = scale * np.fmin((self._noise(x, distance) / (self.norms * scale)) ** power, 0.05)
+        steps = scale * np.fmin((self.noise(x, distance) / (self.norms * scale)) ** power, 0.05)
         untried = gauge.form.precision**power * np.where(own > 0, own, typical)
         steps = np.where(np.isnan(self.norms), untried, steps)
         exact = np.maximum(np.abs(gauge.form.strides[columns]), own)

@@ -31,7 +31,8 @@ def remoteness(problem: Problem, points: Floats) -> Floats:
 def nearest_twin(gauge: Gauge, clues: Clues, x: Floats) -> Asking[Floats]:
     projection, problem = Projection(gauge), gauge.problem
     distance = yield from gauge.stand_at(x)
-    allowed = distance * (1 + 1e-7) + 1e4 * gauge.form.precision * gauge.misfit.magnitude
+    # Generous, as a far alias is blurred by rounding. The plan judges the twin once it is refined.
+    allowed = distance * (1 + 1e-4) + max(1e-7, 10 * gauge.form.precision) * gauge.misfit.magnitude
     for _ in range(_MOST_ROUNDS):
         trials = np.reshape([*_images(x, projection.others, clues)], (-1, len(x)))
         trials = trials[(trials == gauge.box.clip(trials)).all(axis=1) & (trials != x).any(axis=1)]
