@@ -201,3 +201,11 @@ def test_without_matplotlib_it_imports_and_says_what_to_install(monkeypatch):
     fresh = importlib.import_module("pyswarmkit.plot")
     with pytest.raises(ImportError, match="pip install matplotlib"):
         fresh.topology("ring")
+
+
+@pytest.mark.parametrize("bounds", [Bounds(-5, 5), (-5, 5), [(-5, 5)] * 2, iter([(-5, 5)] * 2)])
+def test_swarm_takes_bounds_in_every_form_that_minimize_does(bounds):
+    recorder = plot.Recorder()
+    minimize(sphere, bounds=[(-5, 5)] * 2, method="standard", maxiter=1, callback=recorder)
+    ax = plot.swarm(recorder, sphere, bounds)
+    assert ax.get_xlim() == ax.get_ylim() == (-5, 5)

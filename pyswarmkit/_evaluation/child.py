@@ -43,7 +43,7 @@ class Child:
         if sys.platform != "win32":
             with contextlib.suppress(OSError):
                 output = os.dup(1)
-        # A session of its own, so that the programs that fun starts are killed with it.
+        # A session of its own, so that it misses Ctrl-C and dies with the programs that fun starts.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START],
             stdin=subprocess.PIPE,
@@ -51,6 +51,7 @@ class Child:
             env=environment,
             pass_fds=() if output is None else (output,),
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         if output is not None:
             os.close(output)
@@ -85,6 +86,7 @@ class Child:
     def kill(self) -> None:
         if self._process.returncode is None:
             _kill_tree(self._process.pid)
+            self._process.kill()
 
     def close(self) -> None:
         self.kill()
@@ -96,10 +98,10 @@ class Child:
 
 
 def _kill_tree(pid: int) -> None:
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True)
-    else:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True)
+        else:
             os.killpg(pid, signal.SIGKILL)
 
 
@@ -137,6 +139,7 @@ def _listen(requests: IO[bytes], inbox: SimpleQueue[Any]) -> None:
         while True:
             inbox.put(pickle.load(requests))
     _kill_tree(os.getpid())
+    os._exit(1)
 
 
 def _reply(replies: IO[bytes], value: Any, remote_traceback: str | None = None) -> None:

@@ -1,10 +1,11 @@
 """Pools take points and give back values, through an executor or a function like `map`."""
 
 import os
+import time
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -13,7 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyswarmkit._checks import LARGEST_COUNT, Floats
+from pyswarmkit._evaluation.task import Failure
 from pyswarmkit._ext.engine.batch import Batch
+
+# The seconds for which a cluster's size is taken to hold.
+_SIZE_LIFETIME = 0.5
 
 Mapper = Callable[[Callable[[Floats], Any], Iterable[Floats]], Iterable[Any]]
 
@@ -58,6 +63,7 @@ class MapPool(Pool):
         self._task, self._mapper, self.n_blocks = task, mapper, n_blocks
         self._parcels: deque[Parcel] = deque()
         self._values: Iterator[Any] = iter(())
+        self._is_eager = False
 
     def room(self) -> int:
         return 0 if self._parcels else LARGEST_COUNT
@@ -82,14 +88,24 @@ class MapPool(Pool):
 
 
 class ExecutorPool(Pool):
-    """Keeps `depth` parcels out for each worker, and leaves their scheduling to the executor."""
+    """Keeps `depth` parcels out for each worker, and leaves their scheduling to the executor.
+
+    If it `skips`, a point that the executor itself gives up on is a `Failure`.
+    """
 
     def __init__(
-        self, task: Callable[..., Any], executor: Executor, n_blocks: int | None, depth: float
+        self,
+        task: Callable[..., Any],
+        executor: Executor,
+        n_blocks: int | None,
+        depth: float,
+        skips: bool = False,
     ) -> None:
-        self._task, self._executor, self.n_blocks, self._depth = task, executor, n_blocks, depth
+        self._task, self._executor, self.n_blocks = task, executor, n_blocks
+        self._depth, self._skips = depth, skips
         self._out: dict[Future[Any], Parcel] = {}
         self._done: SimpleQueue[Future[Any]] = SimpleQueue()
+        self._cluster_size, self._size_expiry = 1, 0.0
 
     def room(self) -> int:
         if self.n_blocks:
@@ -107,26 +123,36 @@ class ExecutorPool(Pool):
             future = self._done.get(timeout=seconds)
         except Empty:
             return None
-        return self._out.pop(future), future.result()
+        parcel = self._out.pop(future)
+        if self._skips and (error := future.exception()):
+            return parcel, Failure.of(error)
+        return parcel, future.result()
 
     def remainder(self, waits: bool, cancels: bool) -> Iterator[Delivery]:
         for future in list(self._out) if cancels else ():
             future.cancel()
         for future, parcel in list(self._out.items()):
-            is_due = not future.cancelled() and (waits or future.done())
-            if is_due and future.exception() is None:
-                yield parcel, future.result()
+            # In short waits, as Windows does not interrupt a long one for Ctrl-C.
+            while waits and not future.done():
+                wait([future], timeout=0.1)
             del self._out[future]
+            if future.done() and not future.cancelled() and future.exception() is None:
+                yield parcel, future.result()
 
     def _n_workers(self) -> int:
         """The protocol of executors has no size, so it is read where the usual ones keep it."""
-        executor: Any = self._executor
-        if size := getattr(executor, "_max_workers", None) or getattr(
-            executor, "num_workers", None
-        ):
-            return int(size)
-        if hasattr(client := getattr(executor, "_client", None), "nthreads"):
-            assert client is not None
-            return max(sum(client.nthreads().values()), 1)
-        # For any other, keep one task waiting: if that starts too, there was room.
-        return max(sum(future.running() for future in self._out) + 1, os.cpu_count() or 1)
+        for name in ("_max_workers", "num_workers"):
+            if size := getattr(self._executor, name, None):
+                return int(size)
+        if (client := dask_client(self._executor)) is None:
+            # For any other, keep one task waiting: if that starts too, there was room.
+            return max(sum(future.running() for future in self._out) + 1, os.cpu_count() or 1)
+        if time.monotonic() >= self._size_expiry:
+            self._cluster_size = max(sum(client.nthreads().values()), 1)
+            self._size_expiry = time.monotonic() + _SIZE_LIFETIME
+        return self._cluster_size
+
+
+def dask_client(executor: Executor) -> Any:
+    client = getattr(executor, "_client", None)
+    return client if hasattr(client, "nthreads") else None

@@ -10,7 +10,7 @@ from numbers import Integral
 from typing import Any, Self
 
 from pyswarmkit._checks import check_choice, check_flag, check_real
-from pyswarmkit._evaluation.pools import ExecutorPool, MapPool, Pool
+from pyswarmkit._evaluation.pools import ExecutorPool, MapPool, Pool, dask_client
 from pyswarmkit._evaluation.task import Task
 from pyswarmkit._problem.objectives import is_compiled
 from pyswarmkit._problem.options import Options
@@ -77,7 +77,7 @@ class Workers:
             yield MapPool(task, self.given, None)
         elif self.kind == "executor":
             depth = _REMOTE_DEPTH if self.is_asynchronous else _SYNCHRONOUS_DEPTH
-            yield ExecutorPool(self._for_executor(task), self.given, None, depth)
+            yield ExecutorPool(self._for_executor(task), self.given, None, depth, self.skips)
         elif self.kind == "joblib":
             from joblib import Parallel, delayed
 
@@ -93,7 +93,7 @@ class Workers:
         if isinstance(self.given, ThreadPoolExecutor) or is_compiled(task.fun):
             return task
         # One crash would break a pool of processes for good, or end a cluster's workers in turn.
-        is_fragile = isinstance(self.given, ProcessPoolExecutor) or hasattr(self.given, "_client")
+        is_fragile = isinstance(self.given, ProcessPoolExecutor) or dask_client(self.given)
         if self.timeout < math.inf or (self.skips and is_fragile):
             return Isolated(task, self.timeout)
         return task

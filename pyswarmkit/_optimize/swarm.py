@@ -36,7 +36,7 @@ class Swarm:
     ----------
     bounds, x0, method, constraints, tol, n_particles, topology, init_bounds, integrality
         As in `minimize`. The swarm calls the constraints itself, one point at a time.
-    constraint_tol, maxfev, maxiter, target, rng, polish, restarts, **parameters
+    constraint_tol, maxfev, maxiter, target, rng, noisy, polish, restarts, **parameters
         As in `minimize`.
 
     Examples
@@ -67,6 +67,7 @@ class Swarm:
         maxiter: int | None = None,
         target: float | None = None,
         rng: Seed = None,
+        noisy: bool | None = None,
         polish: bool | None = None,
         restarts: int = 0,
         **parameters: Any,

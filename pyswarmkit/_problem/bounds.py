@@ -35,6 +35,13 @@ class Box:
     def clip(self, points: Floats) -> Floats:
         return np.minimum(np.maximum(points, self.low), self.high)
 
+    def mirror(self, point: Floats) -> Floats:
+        """The point reflected at the walls as often as it takes to lie between them."""
+        depth = np.maximum(self.low - point, point - self.high) % (2 * self.width)
+        depth = np.minimum(depth, 2 * self.width - depth)
+        inside = np.where(point < self.low, self.low + depth, self.high - depth)
+        return np.where(point == self.clip(point), point, self.clip(inside))
+
     def around(self, point: Floats, reach: Floats) -> "Box":
         """The part of this box within `reach` of a point in it."""
         return Box(self.clip(point - reach), self.clip(point + reach))

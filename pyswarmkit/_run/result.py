@@ -56,7 +56,7 @@ def final_result(run: Run, ending: Ending) -> OptimizeResult:
 def _so_far(run: Run) -> tuple[OptimizeResult, Found]:
     found, nfev = standing(run)
     assert found is not None
-    best, batch = run.plan.answer(found), run.engine.latest or run.turns[0].batch
+    best, batch = run.plan.answer(found, run.turns), run.engine.latest or run.turns[0].batch
     rows, values, _ = batch.evaluated()
     result = OptimizeResult(
         x=run.problem.decode(best.x),

@@ -100,9 +100,11 @@ class Run:
         step = self.plan.after(self.engine, turn, self.turns[:place] + self.turns[place + 1 :])
         if isinstance(step, Ending):
             self._end(step)
-        elif step is not turn:
+            return
+        following = [step] if isinstance(step, Turn) else step or []
+        if turn not in following:
             turn.batch.search.close()
-            self.turns[place : place + 1] = [] if step is None else [self._begin(step)]
+        self.turns[place : place + 1] = [t if t is turn else self._begin(t) for t in following]
 
     def _add_turn(self) -> bool:
         if self.engine.is_at_limit() or len(self.turns) >= _MOST_TURNS:

@@ -12,8 +12,8 @@ from pyswarmkit._ext.engine.objective import Objective
 from pyswarmkit._run.result import progress, standing
 from pyswarmkit._run.run import Run
 
-# A pool is asked this often whether it has grown.
-_LONGEST_WAIT = 0.25
+# A pool is asked this often whether it has room for more: soon if it just had.
+_SHORT_WAIT, _LONGEST_WAIT = 0.01, 0.25
 
 
 class Stepper:
@@ -72,7 +72,7 @@ class Pooled(Stepper):
         engine.in_user_code = True
         if parcels:
             self._pool.submit(parcels)
-        delivery = self._pool.collect(_LONGEST_WAIT)
+        delivery = self._pool.collect(_SHORT_WAIT if parcels else _LONGEST_WAIT)
         engine.in_user_code = False
         if delivery:
             self._n_out -= 1

@@ -8,6 +8,7 @@ from pyswarmkit._problem.limits import read_limits
 from pyswarmkit._problem.options import Options
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.methods import METHODS, configure
+from pyswarmkit._schedule.noise import NoiseAware
 from pyswarmkit._schedule.plan import Pinned, Plan
 from pyswarmkit._schedule.recipes import RECIPES, Recipe
 from pyswarmkit._schedule.single import SingleMethod
@@ -20,6 +21,18 @@ from pyswarmkit.parts._swarms import SwarmMethod
 
 
 def make_plan(problem: Problem, options: Options, recipe_name: str) -> Plan:
+    plan = _plan_for_method(problem, options, recipe_name)
+    noisy = None if options.noisy is None else check_flag("noisy", options.noisy)
+    method = options.method
+    is_auto = method is None or (isinstance(method, str) and method.lower() in ("", "auto"))
+    # A method that the caller chose runs as published, and the first recipe knew of no noise.
+    looks_for_noise = noisy is None and is_auto and recipe_name != "1.0"
+    if problem.dim and (noisy or looks_for_noise):
+        return NoiseAware(plan, is_known=bool(noisy), takes_over=is_auto)
+    return plan
+
+
+def _plan_for_method(problem: Problem, options: Options, recipe_name: str) -> Plan:
     if (name := solver_name(options.method)) and problem.dim:
         return _solver_plan(problem, options, name)
     limits = read_limits(options, problem.dim)

@@ -20,6 +20,8 @@ from pyswarmkit.parts._method import Method
 # With tol=0 a run never stops by itself, but a search that can be restarted still must.
 _FINEST_TOL = 1e-13
 
+Step = Turn | list[Turn] | Ending | None
+
 
 class Plan(Stored):
     """`stages` must not depend on `maxfev` or `maxiter`, which a resumed run may raise.
@@ -37,10 +39,11 @@ class Plan(Stored):
     def first(self, engine: Engine) -> Turn:
         raise NotImplementedError
 
-    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Turn | Ending | None:
+    def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Step:
         """What follows a turn that cannot step: another, itself to let it go on, or the end.
 
-        None leaves its place empty, and needs `others` that are still running.
+        None leaves its place empty, and needs `others` that are still running. Of several turns,
+        the first goes first unless the run is asynchronous.
         """
         raise NotImplementedError
 
@@ -76,7 +79,7 @@ class Plan(Stored):
         """How near the run is to stopping by itself, from 0 to 1, as far as the plan can tell."""
         return 0.0
 
-    def answer(self, best: Found) -> Found:
+    def answer(self, best: Found, turns: Sequence[Turn]) -> Found:
         """The point to report, given the best that was evaluated."""
         return best
 

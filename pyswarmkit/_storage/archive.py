@@ -5,6 +5,8 @@ import hashlib
 import io
 import os
 import shutil
+import sys
+import time
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -37,10 +39,20 @@ def write_archive(path: Path, arrays: State) -> None:
             file.write(_digest(body))
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        _replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
     _sync_folder(path.parent)
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Windows refuses while another program, such as a virus scanner, has either file open."""
+    for pause in (0.01, 0.05, 0.2, 1) if sys.platform == "win32" else ():
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
 
 
 def _sync_folder(folder: Path) -> None:

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +66,12 @@ def opened(given: Any) -> Iterator[Checkpoint | None]:
     path = Path(os.path.realpath(given))
     if path.exists() and not path.is_file():
         raise ValueError(f"checkpoint {given} must be a file.")
-    if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-        raise ValueError(f"checkpoint {given} must be in a folder that exists and is writable.")
-    with exclusive(path):
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(exclusive(path))
+        except OSError as error:
+            raise ValueError(
+                f"checkpoint {given} must be in a folder that exists and is writable: "
+                f"{error.strerror}."
+            ) from None
         yield Checkpoint(path)

@@ -28,6 +28,7 @@ def describe(plan: Plan, seed: Any) -> dict[str, Any]:
         "init_bounds": _digest(problem.start.low, problem.start.high),
         "constraints": _describe_constraints(problem),
         "init": problem.design,
+        "noisy": False,
         "jac": problem.jac is not None,
         "rng": int(seed) if isinstance(seed, Integral) else None,
         **{name: repr(getattr(limits, name)) for name in (*BUDGETS, "target", "tol")},

@@ -14,10 +14,12 @@ import joblib
 import numpy as np
 import psutil
 import pytest
+from scipy.optimize import rosen
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from pyswarmkit import Swarm, minimize
+from pyswarmkit import Swarm, minimize, parts
 from pyswarmkit.benchmarks import rastrigin
-from tests.helpers import BOX, assert_same_run, finish, ripples, squares, step
+from tests.helpers import BOX, Recorded, assert_same_run, finish, ripples, squares, step
 
 CALL = {"bounds": BOX, "maxiter": 12, "rng": 0}
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork")
@@ -108,19 +110,28 @@ def test_run_inside_an_objective():
 
 
 def test_no_thread_outlives_its_run():
-    before = threading.active_count()
-    minimize(squares, [1.0, 2.0], maxiter=2)
-    swarm = step(Swarm(x0=[1.0, 2.0]), squares, 3)
-    assert threading.active_count() == before + 1
-    del swarm
-    gc.collect()
-    assert threading.active_count() == before
+    before = set(threading.enumerate())
+    minimize(squares, [1.0, 2.0], method=parts.LocalSearch(), maxiter=2)
+    minimize(squares, [1.0, 2.0], maxiter=2, workers=2)
+    assert set(threading.enumerate()) <= before
+
+
+@pytest.mark.parametrize("method", ["auto", parts.LocalSearch()])
+def test_threads_of_blas_change_nothing(method):
+    def points(n_threads):
+        fun = Recorded(rosen)
+        with threadpool_limits(n_threads):
+            minimize(fun, bounds=[(-5, 5)] * 60, method=method, maxfev=2500, rng=0)
+            assert {pool["num_threads"] for pool in threadpool_info()} == {n_threads}
+        return fun.points
+
+    np.testing.assert_array_equal(points(1), points(2))
 
 
 @posix_only
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_run_goes_on_after_fork_in_the_middle_of_a_local_search():
-    swarm = step(Swarm(BOX, maxfev=500, rng=0), ripples, 3)
+    swarm = step(Swarm(BOX, method=parts.LocalSearch(), maxfev=500, rng=0), ripples, 3)
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe()
     child = context.Process(target=lambda: sender.send(finish(swarm, ripples)), daemon=True)

@@ -162,6 +162,7 @@ def test_fun_may_return_any_kind_of_number(form):
         ({"init": np.zeros((5, 3)), "x0": [0, 0]}, "init has 3 columns"),
         ({"x0": scipy.optimize.Bounds(0, 1)}, "Pass that as bounds="),
         ({"on_error": "ignore"}, "on_error must be one of"),
+        ({"noisy": "yes"}, "noisy must be True or False"),
         ({"timeout": 0}, "timeout must be a positive"),
         ({"timeout": 1, "workers": map}, "timeout cannot be enforced"),
         ({"asynchronous": True, "workers": map}, "asynchronous=True needs"),
