@@ -32,7 +32,8 @@ class NoisySampling(Method):
 
     def _launch(self, launch: Launch) -> Search:
         memory = launch.memory
-        size = 2 * round(max(4 + 2 * math.log(launch.problem.dim), min(memory["n_out"], 1024) / 2))
+        n_out = min(float(memory["n_out"]), 1024)
+        size = 2 * round(max(4 + 2 * math.log(launch.problem.dim), n_out / 2))
         inner = replace(launch, attempt=2 * launch.attempt, rival=math.inf, is_rugged=False)
 
         def make_sampler(size: int) -> Search:
