@@ -126,7 +126,7 @@ class Fitting(Plan):
         n_turns, n_calls = self._patience()
         return min(max(self.n_idle / n_turns, self.n_idle_calls / n_calls), 1.0)
 
-    def answer(self, best: Found) -> Found:
+    def answer(self, best: Found, turns: Sequence[Turn]) -> Found:
         if self._beats(best.value, self.judged_value) or best.value <= self.limits.target:
             return best
         return Found(self.fit.x, self.fit.value, 0.0) if self.fit.value < np.inf else best
