@@ -113,8 +113,9 @@ class NoiseAware(Plan):
             if self.phase == _EXPLORING:
                 return self._leave_inner(engine, others, _NEAR)
             return self._check(engine) or step
-        if self.phase == _WATCHING and engine.nfev >= self.next_check and isinstance(step, Turn):
-            return [check, step] if (check := self._check(engine)) else step
+        is_due = self.phase == _WATCHING and engine.nfev >= self.next_check
+        if is_due and (check := self._check(engine)):
+            return [check, *([step] if isinstance(step, Turn) else step or [])]
         return step
 
     def _check(self, engine: Engine) -> Turn | None:

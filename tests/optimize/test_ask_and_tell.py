@@ -61,6 +61,7 @@ def test_queue_finds_the_minimum_and_stops(deviation):
     noise = np.random.default_rng(0)
     result, _ = run_queue(Swarm(BOX, rng=0), lambda x: ripples(x) + deviation * noise.normal(), 16)
     assert result.success
+    assert ("fun_stderr" in result) == (deviation > 0)
     assert ripples(result.x) < max(deviation / 2, 1e-10)
 
 
