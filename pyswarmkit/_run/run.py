@@ -61,6 +61,8 @@ class Run:
         Without `may_add_turns` they come from the first turn alone, whoever is idle.
         """
         handed: list[tuple[Turn, NDArray[np.intp]]] = []
+        if may_add_turns:
+            self.plan.expect_workers(most)
         while most > 0 and self.goes_on():
             n_barred = self.engine.n_barred
             active = [turn for turn in self.turns if self.engine.can_step(turn.batch)]

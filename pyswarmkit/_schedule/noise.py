@@ -72,6 +72,9 @@ class NoiseAware(Plan):
         engine.counts_iterations &= self.phase != _ESTIMATING
         engine.target = self.limits.target if self.phase < _SAMPLING else -np.inf
 
+    def expect_workers(self, count: int) -> None:
+        self.inner.expect_workers(count)
+
     def extend(self) -> None:
         self.inner.extend()
         if self.takes_over and self.ending in (Ending.MAXFEV.name, Ending.MAXITER.name):

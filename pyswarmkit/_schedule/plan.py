@@ -51,6 +51,9 @@ class Plan(Stored):
         """A turn for workers that the running `turns` leave idle."""
         return None
 
+    def expect_workers(self, count: int) -> None:
+        """Called whenever `count` idle workers ask for points, so that searches can be sized."""
+
     def set_limits(self, engine: Engine) -> None:
         """Called at the start and on resuming. A plan may hold part of the budget back."""
         engine.maxfev, engine.maxiter = self.limits.maxfev, self.limits.maxiter
