@@ -14,6 +14,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parents[1]
 SETUP = runpy.run_path(str(ROOT / "setup.py"))
 BUILD, LOOPS = Path("build/cross"), sorted((ROOT / "_ext/simd").glob("*.c"))
@@ -98,12 +100,24 @@ def test_clang_build(pytest_args: list[str]) -> None:
     run(sys.executable, "-m", "pytest", "-q", "-m", "not slow", *pytest_args, cwd=folder)
 
 
+def windows_numpy_headers() -> Path:
+    """Those of the release that Cython saw. The modules also run on older ones."""
+    folder = BUILD / f"numpy-{np.__version__}"
+    if not folder.exists():
+        wheel = ["--platform=win_amd64", "--only-binary=:all:", f"numpy=={np.__version__}"]
+        run(sys.executable, "-m", "pip", "install", "-q", "--no-compile", "-t", folder, *wheel)
+    return folder / "numpy/_core/include"
+
+
 def test_windows_build(python: Path, pytest_args: list[str]) -> None:
     """MinGW stands in for Microsoft's compiler, on the C files of this machine's build."""
     folder, generated = copy_of_tests("windows"), SETUP["GENERATED"]
-    (numpy_headers,) = python.glob("Lib/site-packages/numpy/*core/include")
     flags = [*SETUP["GNU_FLAGS"], "-O1", "-fwrapv", "-shared", "-static", "-DMS_WIN64=", "-DNDEBUG"]
-    flags += ["-DNPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION", "-I_ext", f"-I{numpy_headers}"]
+    flags += [
+        "-DNPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION",
+        "-I_ext",
+        f"-I{windows_numpy_headers()}",
+    ]
     (library,) = python.glob("python3??.dll")
     modules = {path: generated / path.with_suffix(".c") for path in Path("_ext").glob("*/*.pyx")}
     modules[Path("_ext/_shared")] = generated / "pyswarmkit/_ext/_shared.c"
