@@ -72,7 +72,9 @@ _OTHER_NAMES = {
 def configure(method: Method | Portfolio, options: Mapping[str, Any]) -> Method | Portfolio:
     """The checked method with `options` applied."""
     configured = method._configured(options)
-    known = {key.rpartition("__")[2] for key in (configured.get_params() if options else ())}
+    if options.keys() <= configured.get_params(deep=False).keys():
+        return configured
+    known = {key.rpartition("__")[2] for key in configured.get_params()}
     for name in options:
         if name not in known:
             meant = _OTHER_NAMES.get(name, name)

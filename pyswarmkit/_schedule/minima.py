@@ -40,7 +40,7 @@ class Minima(Stored):
         self.table = self.including(end)
 
     def is_led_by(self, point: Found) -> bool:
-        return bool(self._is_at(point)[:1].any())
+        return len(self.table) > 0 and bool(self._is_at(point)[0])
 
     def including(self, point: Found) -> Floats:
         """The table with this minimum in it, once."""

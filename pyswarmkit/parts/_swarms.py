@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -67,8 +68,8 @@ class SwarmMethod(Method):
         problem, n, layout = launch.problem, self._size(), self._layout()
         positions = launch.random_points(n)
         positions[: len(launch.guesses)] = launch.guesses[:n]
-        groups = np.split(np.arange(n), np.cumsum([size for _, size in layout])[:-1])
-        members = [(pso, group) for (pso, _), group in zip(layout, groups, strict=True)]
+        ends = zip(layout, accumulate(size for _, size in layout), strict=True)
+        members = [(pso, np.arange(end - size, end)) for (pso, size), end in ends]
         velocities = np.vstack([pso._velocities(launch, positions[g]) for pso, g in members])
         horizon = min(launch.maxiter, launch.maxfev / n)
         particles = Particles(velocities, horizon, Random(launch.generator))
