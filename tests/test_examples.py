@@ -28,7 +28,9 @@ def test_example(script, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/minimize.md", "docs/simulations.md", "docs/methods.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/minimize.md", "docs/simulations.md", "docs/methods.md"]
+)
 def test_code_in_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)

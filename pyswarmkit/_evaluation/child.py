@@ -71,6 +71,8 @@ class Child:
             process.stdin.flush()
             content, remote_traceback = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(1)
             self.close()
             raise WorkerLostError(
                 f"The process that ran fun died with exit code {process.returncode}."

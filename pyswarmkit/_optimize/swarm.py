@@ -18,7 +18,7 @@ from pyswarmkit._schedule.choice import make_plan, solver_name
 from pyswarmkit._schedule.endings import Ending
 from pyswarmkit._schedule.recipes import CURRENT_RECIPE
 from pyswarmkit._searches.descent.named import SOLVERS
-from pyswarmkit._storage.migrations import migrated, recipe_of
+from pyswarmkit._storage.migrations import as_first_read, migrated, recipe_of
 from pyswarmkit._versioned import FORMAT_VERSION, check_format
 
 # Keywords of minimize that concern calling fun, which is the caller's business here.
@@ -80,7 +80,7 @@ class Swarm:
                 f"method={method!r} cannot wait between ask and tell: scipy locks it for the whole "
                 "process while it runs."
             )
-        seed = Options.of(locals()).rng
+        seed = Options.of(locals()).either("rng", "seed")
         # Pickles hold the arguments, so later changes to the caller's objects must not reach them.
         self._arguments = {name: _own_copy(name, value) for name, value in arguments.items()}
         self._parameters = {name: _own_copy(name, value) for name, value in parameters.items()}
@@ -88,7 +88,7 @@ class Swarm:
 
     def _start(self, recipe: str, seed: Seed) -> None:
         parameters = {n: value for n, value in self._parameters.items() if n not in _EVALUATING}
-        options = Options.of(self._arguments | {"parameters": parameters})
+        options = as_first_read(Options.of(self._arguments | {"parameters": parameters}), recipe)
         self._run = Run(make_plan(make_problem(options), options, recipe), recipe, seed)
         self._ledger = Ledger(self._run)
 
@@ -167,10 +167,6 @@ class Swarm:
     def __setstate__(self, state: dict[str, Any]) -> None:
         version = check_format(state.get("format_version"), "This pickled Swarm")
         self._arguments, self._parameters = state["arguments"], state["parameters"]
-        if version == 1:
-            # These were unknown then, and had no effect.
-            ignored = self._parameters.keys() & KEYWORDS.keys()
-            self._parameters = {n: v for n, v in self._parameters.items() if n not in ignored}
         self._start(recipe_of(state["run"], version), 0)
         self._run.load(migrated(state["run"], version, self._run.limits.tol))
         self._ledger.load(state.get("out", []))

@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+from scipy.optimize import OptimizeWarning
+
+from pyswarmkit._checks import warn
+
 
 @dataclass(frozen=True)
 class Options:
@@ -53,12 +57,15 @@ class Options:
         if (options := arguments.get("options")) is not None:
             _check_options(options, given)
             given |= options
-        if given.get("seed") is not None:
-            if given.get("rng") is not None:
-                raise TypeError("seed is another name for rng; give only one of them.")
-            given["rng"] = given.pop("seed")
         known = {name: given.pop(name) for name in KEYWORDS if name in given}
         return cls(**known, parameters=given)
+
+    def either(self, name: str, other_name: str) -> Any:
+        """The value of our keyword, or else of the one that scipy has for it."""
+        value, other = getattr(self, name), getattr(self, other_name)
+        if value is not None and other is not None:
+            warn(f"{other_name} is ignored, as {name} is given too.", OptimizeWarning)
+        return other if value is None else value
 
 
 KEYWORDS = {item.name: item.default for item in fields(Options) if item.name != "parameters"}

@@ -29,7 +29,7 @@ from pyswarmkit._schedule.endings import Ending
 from pyswarmkit._schedule.plan import Plan
 from pyswarmkit._schedule.recipes import CURRENT_RECIPE, RECIPES
 from pyswarmkit._storage.checkpoint import Checkpoint, opened
-from pyswarmkit._storage.migrations import recipe_of
+from pyswarmkit._storage.migrations import as_first_read, recipe_of
 
 # Takes the problem, the options, and the name of the release whose recipe the run follows.
 Planner = Callable[[Problem, Options, str], Plan]
@@ -42,12 +42,14 @@ def solve(
     layout = check_vectorized(options.vectorized)
     fun, jac = read_jac(fun, options.jac, layout)
     asks_to_stop, disp = read_callback(options.callback), check_flag("disp", options.disp or 0)
-    workers, problem = Workers.read(options, fun), make_problem(options, jac, vectors)
-    task = Task.of(fun, problem, layout, workers.skips)
+    workers = Workers.read(options, fun)
     with ExitStack() as stack:
         checkpoint = stack.enter_context(opened(options.checkpoint))
         recipe = _recipe(checkpoint)
-        run = Run(planner(problem, options, recipe), recipe, options.rng)
+        options = as_first_read(options, recipe)
+        problem, seed = make_problem(options, jac, vectors), options.either("rng", "seed")
+        task = Task.of(fun, problem, layout, workers.skips)
+        run = Run(planner(problem, options, recipe), recipe, seed)
         stack.enter_context(closing(run))
         one_by_one = checkpoint is not None or run.limits.maxtime < math.inf
         pool = stack.enter_context(workers.pool(task))
@@ -55,7 +57,7 @@ def solve(
             stepper: Stepper = Compiled(run, task.objective(vectors), one_by_one and not layout)
         else:
             stepper = Pooled(run, pool, workers.is_asynchronous)
-        saver = Saver(checkpoint, run, options.rng) if checkpoint else None
+        saver = Saver(checkpoint, run, seed) if checkpoint else None
         if saver:
             saver.resume(partial(_evaluate_aside, run, pool))
             stack.enter_context(saver.saving_at_exit())

@@ -88,11 +88,9 @@ def _read_method(method: Any, auto: Recipe) -> Method | Portfolio | Recipe:
 
 
 def _method_options(problem: Problem, options: Options, method: Any) -> dict[str, Any]:
-    size = options.n_particles
-    if options.popsize is not None:
-        if size is not None:
-            raise TypeError("Give n_particles, or popsize for each variable, but not both.")
-        size = check_count("popsize", options.popsize, 1) * max(problem.dim, 1)
+    size = options.either("n_particles", "popsize")
+    if size is not None and options.n_particles is None:
+        size = check_count("popsize", size, 1) * max(problem.dim, 1)
     # As in scipy, a starting population brings its own size.
     has_population = options.init is not None and not isinstance(options.init, str)
     if has_population and options.n_particles is None and isinstance(method, SwarmMethod):

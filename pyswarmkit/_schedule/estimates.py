@@ -15,7 +15,9 @@ def fairest_value(turns: Sequence[Turn]) -> tuple[Found, float] | None:
     error of that: from the final repeats, or else from a search that is still under way."""
     for turn in turns:
         if turn.is_polishing and (values := finite_values(turn)).size:
-            error = values.std(ddof=1) / np.sqrt(values.size) if values.size > 1 else np.nan
+            error = np.nan
+            if (n := values.size) > 1:
+                error = np.hypot.reduce(values - values.mean()) / np.sqrt(n * (n - 1))
             violation = turn.batch.evaluated()[2].min()
             return Found(turn.batch.rows([0])[0], float(values.mean()), violation), float(error)
     searches = [search for search in noisy_searches(turns) if search.track.level < np.inf]

@@ -1,10 +1,14 @@
 """Bring the state of a run from an older format to today's."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import NonlinearConstraint
 
+from pyswarmkit._problem.options import Options
 from pyswarmkit._searches.stored import State, prefixed, under
 
 _COUNTED = 3
@@ -12,6 +16,23 @@ _COUNTED = 3
 
 def recipe_of(state: State, version: int) -> str:
     return "1.0" if version == 1 else str(state.get("run.recipe"))
+
+
+def as_first_read(options: Options, recipe: str) -> Options:
+    """The options without those that had no effect in the release that began the run."""
+    if recipe != "1.0":
+        return options
+    given = options.constraints
+    is_one = not np.iterable(given) or isinstance(given, Mapping | str)
+    constraints = _without_jac(given) if is_one else [*map(_without_jac, given)]
+    return replace(options, seed=None, popsize=None, init=None, noisy=None, constraints=constraints)
+
+
+def _without_jac(constraint: Any) -> Any:
+    if isinstance(constraint, NonlinearConstraint):
+        sides = constraint.lb, constraint.ub
+        return NonlinearConstraint(constraint.fun, *sides, keep_feasible=constraint.keep_feasible)
+    return {**constraint, "jac": None} if isinstance(constraint, Mapping) else constraint
 
 
 def migrated(state: State, version: int, tol: float) -> dict[str, NDArray[Any]]:

@@ -120,6 +120,13 @@ def test_seed_is_rng():
     assert_same_run(finish(Swarm(seed=1, **call), ripples), minimize(ripples, rng=1, **call))
 
 
+def test_our_keyword_wins_over_scipy_s_with_a_warning():
+    call = {"bounds": BOX, "method": "fips", "maxiter": 1, "rng": 1, "n_particles": 8}
+    for other in ("seed", "popsize"):
+        with pytest.warns(OptimizeWarning, match=f"{other} is ignored"):
+            assert_same_run(minimize(ripples, **call, **{other: 2}), minimize(ripples, **call))
+
+
 def test_popsize_counts_for_each_free_variable():
     bounds = [*BOX, (1, 1)]
     assert minimize(squares, bounds=bounds, method="fips", popsize=7, maxiter=0).nfev == 14

@@ -156,8 +156,6 @@ def test_fun_may_return_any_kind_of_number(form):
         ({"method": "BFSG"}, "Did you mean 'bfgs'"),
         ({"method": "Newton-CG"}, "Jacobian is required"),
         ({"method": "BFGS", "polish": False}, "neither restarts nor polish"),
-        ({"seed": 1, "rng": 1}, "seed is another name"),
-        ({"popsize": 3, "n_particles": 3}, "but not both"),
         ({"init": "sobel"}, "Did you mean 'sobol'"),
         ({"init": np.zeros((5, 3)), "x0": [0, 0]}, "init has 3 columns"),
         ({"x0": scipy.optimize.Bounds(0, 1)}, "Pass that as bounds="),

@@ -33,6 +33,12 @@ def test_checkpoint(name, tmp_path):
     assert_allclose(result.x, 1, atol=1e-4)
 
 
+def test_keywords_that_the_first_release_ignored_stay_ignored(tmp_path):
+    path = shutil.copy(FIXTURES / "checkpoint-swarm-1.0.npz", tmp_path)
+    options = CHECKPOINTS["swarm"][0] | {"popsize": 4, "seed": 9, "init": "sobol"}
+    assert_allclose(minimize(ripples, checkpoint=path, **CALL, **options).x, 1, atol=1e-4)
+
+
 def test_swarm():
     swarm = pickle.loads((FIXTURES / "swarm-1.0.pickle").read_bytes())
     assert swarm.result.nit == 29

@@ -72,7 +72,10 @@ class NamedDescent:
                 if not (np.abs(arguments[0]) < FAR).all():
                     break
                 n_points += kind == "fun"
-                solver.answer((yield from self._answer(kind, arguments, journal)))
+                answer = yield from self._answer(kind, arguments, journal)
+                if n_points == 1 and kind == "fun" and not (self.is_first or answer < np.inf):
+                    break
+                solver.answer(answer)
         if n_points == 0:
             yield self.start[np.newaxis]
         elif solver.returned is not None and self.problem.constraints is None:
