@@ -75,6 +75,8 @@ class Fitting(Plan):
         super().__init__(problem, limits)
         assert isinstance(problem.vectors, Misfit)
         self.misfit = problem.vectors
+        # Zeros and ones stand for no guess at all.
+        self.is_guessed = not np.isin(problem.guesses, (0, 1)).all()
         scripts: list[Script] = [
             opening,
             partial(refine, clues),
@@ -87,7 +89,7 @@ class Fitting(Plan):
         self.fit, self.form = Fit(problem.dim), Form(problem.dim)
         self.attempts = np.zeros(len(self.stages), dtype=np.int64)
         self.n_idle = self.n_idle_calls = self.n_agreeing = self.n_retries = 0
-        # Where the opening converged; the lowest value that refining was given, and has finished.
+        # Where the guess led; the lowest value that refining was given, and has finished.
         self.opening_value = self.refined_value = self.judged_value = np.inf
         self.has_sought_twin = False
 
@@ -155,8 +157,7 @@ class Fitting(Plan):
         """A model that integrates an equation may take forever at huge values. So if the user has
         made a real guess, and the fit is fair, open sides are not explored far."""
         problem = self.problem
-        is_guessed = not np.isin(problem.guesses, (0, 1)).all()
-        is_tame = is_guessed and self.fit.distance < 0.3 * self.misfit.spread
+        is_tame = self.is_guessed and self.fit.distance < 0.3 * self.misfit.spread
         sizes = np.maximum(typical_sizes(problem), np.abs(self.fit.x))
         return np.where(is_tame & problem.is_open, _TAME_FACTOR * sizes, np.inf)
 
@@ -176,6 +177,8 @@ class Fitting(Plan):
             if self._beats(fit.value, self.fit.value, _SAME_BASIN):
                 self.n_idle = self.n_idle_calls = self.n_agreeing = 0
                 self.has_sought_twin = False
+            if self.is_guessed and turn.number == 1 and fit.is_settled:
+                self.opening_value = min(self.opening_value, fit.value)
             if self._prefers(fit):
                 self.fit = fit
                 self.form.load(findings, "form.")
@@ -184,7 +187,7 @@ class Fitting(Plan):
         """Huge values, as of a far alias, may gain by rounding alone. Then the nearer fit wins."""
         old = self.fit
         blur = min(max(new.noise, old.noise), _MOST_BLUR * new.distance) + self._noise()
-        near, far = remoteness(self.problem, np.array([new.x, old.x]))
+        near, far = remoteness(self.problem, self.form, np.array([new.x, old.x]))
         if abs(new.distance - old.distance) > _SAME_FIT * new.distance + blur:
             return new.value < old.value
         if abs(near - far) < 1e-3:
@@ -229,7 +232,7 @@ class Fitting(Plan):
         end = turn.end
         if turn.stage < _DESCEND or self._is_the_openings() or not self.fit.is_settled:
             return False
-        near, far = remoteness(self.problem, np.array([end.x, self.fit.x]))
+        near, far = remoteness(self.problem, self.form, np.array([end.x, self.fit.x]))
         return near < far - 1 and not self._beats(self.fit.value, end.value, 100 * _SAME_FIT)
 
     def _beats(self, value: float, other: float, share: float = _SAME_FIT) -> bool:

@@ -37,6 +37,8 @@ class Form(Stored):
     ----------
     is_idle
         The parameters that had no effect where they were tried.
+    is_angle
+        The parameters in which it repeats after a full turn.
     is_affine
         The parameters in which it is linear while all others stay put.
     is_linear
@@ -48,10 +50,10 @@ class Form(Stored):
         Its relative rounding error.
     """
 
-    _STORED = ("is_idle", "is_affine", "is_linear", "strides", "precision")
+    _STORED = ("is_idle", "is_angle", "is_affine", "is_linear", "strides", "precision")
 
     def __init__(self, dim: int) -> None:
-        self.is_idle, self.is_affine, self.is_linear = np.zeros((3, dim), dtype=bool)
+        self.is_idle, self.is_angle, self.is_affine, self.is_linear = np.zeros((4, dim), dtype=bool)
         self.strides, self.precision = np.zeros(dim), EPS
 
 

@@ -34,7 +34,9 @@ def _classify(gauge: Gauge, x: Floats, columns: list[int]) -> Asking[None]:
     for j in columns:
         stride = yield from _stride(gauge, x, j)
         form.is_idle[j], form.is_affine[j] = stride == 0, bool(stride)
-        if stride:
+        if stride is None:
+            form.is_angle[j] = yield from _repeats(gauge, x, j)
+        elif stride:
             form.strides[j] = stride
             is_tried = form.is_linear | (np.arange(len(x)) == j)
             form.is_linear[j] = yield from _adds_up(gauge, x, is_tried, j)
@@ -105,6 +107,19 @@ def _line(gauge: Gauge, shares: Floats, vectors: Floats) -> tuple[bool, float]:
     return bool(np.isfinite(allowed).all() and (lengths(misses) <= allowed).all()), length(
         way
     ) / size
+
+
+def _repeats(gauge: Gauge, x: Floats, j: int) -> Asking[bool]:
+    points = np.tile(x, (2, 1))
+    points[:, j] += np.copysign([1, 2 * np.pi], gauge.box.center[j] - x[j])
+    if (points != gauge.box.clip(points)).any():
+        return False
+
+    def learn(vectors: Floats) -> bool:
+        partway, around = lengths(vectors - gauge.held["residuals"])
+        return around < 1e-5 * partway
+
+    return bool((yield from gauge.look(points, learn))[0])
 
 
 def _adds_up(gauge: Gauge, x: Floats, is_tried: np.ndarray, j: int) -> Asking[bool]:

@@ -13,19 +13,24 @@ from numpy.typing import ArrayLike, NDArray
 from pyswarmkit._checks import Floats
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._searches.fitting.clues import Axis, Clues
-from pyswarmkit._searches.fitting.gauge import Asking, Gauge, home, typical_sizes
+from pyswarmkit._searches.fitting.gauge import Asking, Form, Gauge, home, typical_sizes
 from pyswarmkit._searches.fitting.projection import Projection
 
 _MOST_ROUNDS, _MOST_TRIALS = 8, 100
 
 
-def remoteness(problem: Problem, points: Floats) -> Floats:
-    """From the guess, in ratios. Without one, small positive values count as near."""
+def remoteness(problem: Problem, form: Form, points: Floats) -> Floats:
+    """From the guess, in ratios. Without one, small positive values count as near.
+
+    Linear parameters and angles count for little, as their guesses are often mere placeholders.
+    """
     sizes = typical_sizes(problem)
     anchor = home(problem) if len(problem.guesses) else problem.limits.clip(sizes)
     knee = np.where(anchor == 0, sizes, sizes / 100)
     with np.errstate(over="ignore"):
-        return np.square(np.arcsinh(points / knee) - np.arcsinh(anchor / knee)).sum(axis=-1)
+        gaps = np.arcsinh(points / knee) - np.arcsinh(anchor / knee)
+        gaps = np.where(form.is_angle, (points - anchor) / 20, gaps)
+        return (np.where(form.is_linear, 0.15, 1) * gaps**2).sum(axis=-1)
 
 
 def nearest_twin(gauge: Gauge, clues: Clues, x: Floats) -> Asking[Floats]:
@@ -38,13 +43,15 @@ def nearest_twin(gauge: Gauge, clues: Clues, x: Floats) -> Asking[Floats]:
         trials = trials[(trials == gauge.box.clip(trials)).all(axis=1) & (trials != x).any(axis=1)]
         # A change that leads away may still pay, if it turns the sign of a linear parameter.
         righted = np.where(gauge.form.is_linear, np.copysign(trials, home(problem)), trials)
-        hopes = remoteness(problem, righted)
-        trials = trials[np.argsort(hopes, kind="stable")][: (hopes < remoteness(problem, x)).sum()]
+        hopes = remoteness(problem, gauge.form, righted)
+        trials = trials[np.argsort(hopes, kind="stable")][
+            : (hopes < remoteness(problem, gauge.form, x)).sum()
+        ]
         if not len(trials):
             break
         twins, distances = yield from projection.complete(trials[:_MOST_TRIALS])
-        ranks = np.where(distances <= allowed, remoteness(problem, twins), np.inf)
-        if not ranks.min() < remoteness(problem, x) - 1e-6:
+        ranks = np.where(distances <= allowed, remoteness(problem, gauge.form, twins), np.inf)
+        if not ranks.min() < remoteness(problem, gauge.form, x) - 1e-6:
             break
         x = twins[ranks.argmin()]
     return x
