@@ -105,6 +105,7 @@ cdef class CovarianceSearch(Search):
     """Samples are `mean + sigma * scale * y`, with y ~ N(0, C), mirrored into the box.
 
     It gives up early when it settles well above `rival`, the best value found before it.
+    The covariance is factorized `laziness` times less often than Hansen does.
     """
 
     cdef Random random
@@ -130,6 +131,7 @@ cdef class CovarianceSearch(Search):
         double tol,
         double rival,
         Random random not None,
+        double laziness=1,
     ):
         super().__init__(space, size)
         cdef Py_ssize_t d = space.dim
@@ -145,9 +147,9 @@ cdef class CovarianceSearch(Search):
         self.recent_high = -INFINITY
         self.keep_attributes(("sigma", "best_median", "recent_low", "recent_high"))
         self.keep_attributes(("last_value", "last_violation", "generation", "last_gain"))
-        self.set_rates(d, is_diagonal)
+        self.set_rates(d, is_diagonal, laziness)
 
-    cdef set_rates(self, double d, bint is_diagonal):
+    cdef set_rates(self, double d, bint is_diagonal, double laziness):
         weights = np.log((self.size + 1) / 2.0) - np.log(np.arange(1, self.size + 1))
         good, bad = weights[:self.n_parents], weights[self.n_parents:]
         good /= good.sum()
@@ -169,7 +171,7 @@ cdef class CovarianceSearch(Search):
             (1 - self.c_one - self.c_mu) / (d * self.c_mu),
         )
         self.weights = weights
-        self.factorize_every = max(1, <Py_ssize_t> (1 / (10 * d * (self.c_one + self.c_mu))))
+        self.factorize_every = max(1, <Py_ssize_t> (laziness / (10 * d * (self.c_one + self.c_mu))))
         self.window = 5 + <Py_ssize_t> (5 * d / self.size)
 
     cdef int propose(self) except -1 nogil:

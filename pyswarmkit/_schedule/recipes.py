@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
+from pyswarmkit._schedule.adaptive import Adaptive
 from pyswarmkit._schedule.plan import Plan
 from pyswarmkit._schedule.turns import TakingTurns
 from pyswarmkit.parts import (
@@ -20,6 +21,8 @@ from pyswarmkit.parts import (
     Portfolio,
     RandomGraph,
 )
+from pyswarmkit.parts._descending import MinimaSwarm, QuasiNewton
+from pyswarmkit.parts._modeling import ModelSearch, ScreenedSampling, ScreenedSwarm
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,20 @@ _FOUR_SEARCHES = Portfolio(
     [LocalSearch(), ComponentSearch(), CovarianceSampling(), _DIVERSE_SWARM],
     shares=[0.4, 0.03, 1, 0.2],
 )
+_SIX_SEARCHES = Portfolio(
+    [
+        QuasiNewton(),
+        ComponentSearch(),
+        ScreenedSampling(),
+        MinimaSwarm(),
+        ScreenedSwarm(**_DIVERSE_SWARM.get_params(deep=False)),
+        ModelSearch(),
+    ],
+    shares=[0.4, 0.03, 1, 1.2, 0.2, 0.3],
+)
 
 RECIPES = {
     "1.0": Recipe(_FOUR_SEARCHES, TakingTurns),
-    "1.1": Recipe(_FOUR_SEARCHES, TakingTurns),
+    "1.1": Recipe(_SIX_SEARCHES, Adaptive),
 }
 CURRENT_RECIPE = "1.1"

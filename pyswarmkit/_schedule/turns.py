@@ -16,7 +16,7 @@ from pyswarmkit._schedule.plan import Plan
 from pyswarmkit._schedule.survey import FirstSample, looks_rugged
 from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.launch import Found
-from pyswarmkit.parts import ComponentSearch, LocalSearch, Portfolio
+from pyswarmkit.parts import LocalSearch, Portfolio
 
 # How many times its share a stage gets after a gain. Each turn without one takes the root.
 _BOOST = 3
@@ -29,7 +29,7 @@ class TakingTurns(Plan):
     The refiner, a local search, also takes a turn out of order to polish another stage's end.
     """
 
-    _STORED = (
+    _STORED: tuple[str, ...] = (
         "attempts",
         "clocks",
         "boosts",
@@ -82,7 +82,7 @@ class TakingTurns(Plan):
         if has_gained and not is_finished and not is_overdue:
             turn.allow(self._length(turn.stage))
             return turn
-        follows_best = turn.is_polishing or isinstance(self.stages[turn.stage], ComponentSearch)
+        follows_best = turn.is_polishing or self.stages[turn.stage]._follows_best()
         if turn.before is not None and is_finished and turn.stage and not follows_best:
             self.evidence.hear_witness(turn.end, turn.before)
         if (has_gained or not is_finished) and self.refiner and turn.stage not in (0, self.refiner):

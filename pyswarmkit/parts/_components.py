@@ -42,6 +42,9 @@ class ComponentSearch(Method):
     def _needs_base(self) -> bool:
         return True
 
+    def _follows_best(self) -> bool:
+        return True
+
     def _launch(self, launch: Launch) -> Search:
         assert launch.best is not None
         problem, best, region = launch.problem, launch.best, launch.extent

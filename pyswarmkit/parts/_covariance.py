@@ -40,6 +40,8 @@ class CovarianceSampling(Method):
     growth: float = real(2.0, 1, 10)
     spread: float = real(0.2, 1e-12, 1)
 
+    _laziness = 1
+
     def _check_problem(self, problem: Problem) -> None:
         size = self.n_samples or self._usual_size(problem.dim, is_rugged=True)
         check_memory(f"n_samples={size} in {problem.dim} dimensions", 48.0 * size * problem.dim)
@@ -85,4 +87,5 @@ class CovarianceSampling(Method):
             launch.tol,
             launch.rival,
             Random(launch.generator),
+            self._laziness,
         )

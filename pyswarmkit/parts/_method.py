@@ -32,5 +32,9 @@ class Method(Part):
         """Whether a launch needs an evaluated point to start from."""
         return False
 
+    def _follows_best(self) -> bool:
+        """Whether it builds on the best point, so that its end is no second opinion."""
+        return False
+
     def _launch(self, launch: Launch) -> Search:
         raise NotImplementedError

@@ -44,7 +44,7 @@ def test_one_slow_point_holds_up_no_other_search():
     def slow_at_the_guess(x):
         if len(fun.calls) >= 300:
             others_are_done.set()
-        assert x[0] != 0.5 or others_are_done.wait(60)
+        assert x.tolist() != [0.5, 1] or others_are_done.wait(60)
         return squares(x)
 
     fun = Recorded(slow_at_the_guess)

@@ -18,4 +18,5 @@ class CovarianceSearch(Search):
         tol: float,
         rival: float,
         random: Random,
+        laziness: float = 1,
     ) -> None: ...

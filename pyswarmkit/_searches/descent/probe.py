@@ -131,12 +131,17 @@ class Probe:
         return (slopes[:, self.problem.columns[self.moving]] * self.width).T
 
     def _gradient(self, x: Floats) -> Floats:
-        assert self.problem.jac is not None
-        point = self.problem.decode(x)
-        gradient = as_reals(self.problem.jac(point, *self.problem.args), "jac").ravel()
-        if gradient.shape != point.shape:
-            raise ValueError(f"jac must return shape {point.shape}, not {gradient.shape}.")
-        return gradient[np.newaxis, self.problem.columns[self.moving]]
+        return given_gradient(self.problem, x)[np.newaxis, self.moving]
+
+
+def given_gradient(problem: Problem, x: Floats) -> Floats:
+    """The user's `jac` for the free variables, and 0 for integers."""
+    assert problem.jac is not None
+    point = problem.decode(x)
+    gradient = as_reals(problem.jac(point, *problem.args), "jac").ravel()
+    if gradient.shape != point.shape:
+        raise ValueError(f"jac must return shape {point.shape}, not {gradient.shape}.")
+    return np.where(problem.is_integer, 0, gradient[problem.columns])
 
 
 def _varied(x: Floats, columns: np.ndarray, places: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Searches that spend time on a model of the objective, to save evaluations."""
