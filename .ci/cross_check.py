@@ -40,6 +40,8 @@ STAND_INS = {
     "math.h": "#define INFINITY __builtin_inf()\ndouble sqrt(double);\n",
     "string.h": "#include <stddef.h>\nvoid *memcpy(void *, const void *, size_t);\n",
 }
+# Wine's taskkill ends no tree of processes, and its file locks set no error number.
+BEYOND_WINE = "timeout_also_kills_the_programs or in_use_is_refused_to_another_process"
 
 
 def run(*command: object, **options: object) -> str:
@@ -125,7 +127,7 @@ def test_windows_build(python: Path, pytest_args: list[str]) -> None:
         loops = clang_cl_objects() if module.parent.name == "simd" else []
         target = folder / "pyswarmkit" / module.with_suffix(".pyd")
         run(MINGW, *flags, f"-I{python}/include", source, *loops, library, "-o", target)
-    tests = ["-m", "pytest", "-q", "-m", "not slow", *pytest_args]
+    tests = ["-m", "pytest", "-q", "-m", "not slow", "-k", f"not ({BEYOND_WINE})", *pytest_args]
     run("wine", python / "python.exe", *tests, cwd=folder)
 
 
