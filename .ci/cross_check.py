@@ -47,7 +47,10 @@ BEYOND_WINE = "timeout_also_kills_the_programs or in_use_is_refused_to_another_p
 def run(*command: object, **options: object) -> str:
     if shutil.which(str(command[0])) is None:
         sys.exit(f"{command[0]} is not installed; docs/install.md lists the packages.")
-    return subprocess.run(list(map(str, command)), check=True, text=True, **options).stdout
+    done = subprocess.run(list(map(str, command)), text=True, **options)
+    if done.returncode:
+        sys.exit(f"{command[0]} ended with status {done.returncode}.")
+    return done.stdout
 
 
 def clang_cl_objects() -> list[Path]:

@@ -103,7 +103,7 @@ typedef __mmask8 verdict;
 #define holds_everywhere(a) ((a) == 0xFF)
 #elif WIDTH == 1
 typedef int verdict;
-#define at_most(a, b) ((a) <= (b))
+#define at_most(a, b) ((verdict)((a) <= (b)))
 #define holds_everywhere(a) (a)
 #else
 typedef bits verdict;
