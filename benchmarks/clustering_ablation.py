@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks._clustering_sets import Labelled, load, load_suite, make_parser
 from pyswarmkit import MDPSOClustering
-from pyswarmkit._clustering._search import Search
+from pyswarmkit._clustering._search.settings import Settings as Search
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "everything": {},

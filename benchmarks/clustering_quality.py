@@ -17,7 +17,7 @@ from sklearn.mixture import GaussianMixture
 from benchmarks._clustering_sets import Labelled, generate, load_suite, make_parser
 from pyswarmkit import MDPSOClustering
 from pyswarmkit._checks import Floats
-from pyswarmkit._clustering._criteria import CRITERIA
+from pyswarmkit._clustering._criteria.classic import CRITERIA
 
 # Seeds of generated sets that played no part in designing the criterion.
 _FIRST_FRESH_SEED = 1000

@@ -1,6 +1,8 @@
 """Assign rows of data to their nearest centers, on several threads."""
 
+import multiprocessing
 import os
+from pathlib import Path
 
 import numpy as np
 from joblib import cpu_count
@@ -35,6 +37,8 @@ cdef double threads_rest_until = 0
 
 # OpenMP counts the machine's cores, even in a container that may use few of them.
 cdef int thread_limit = cpu_count()
+# Among the flags of a Linux process, this is PF_FORKNOEXEC.
+cdef int FORKED_WITHOUT_EXEC = 0x40
 
 
 def stay_on_one_thread():
@@ -43,8 +47,47 @@ def stay_on_one_thread():
     thread_limit = 1
 
 
+def was_forked():
+    """Whether a fork made this process before this module was there to see it."""
+    try:
+        fields = Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()
+        return bool(int(fields[6]) & FORKED_WITHOUT_EXEC)
+    except (OSError, ValueError, IndexError):
+        is_child = multiprocessing.parent_process() is not None
+        return is_child and multiprocessing.get_start_method(allow_none=True) == "fork"
+
+
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=stay_on_one_thread)
+    if was_forked():
+        stay_on_one_thread()
+
+
+def tally(
+    const double[:, ::1] rows not None,
+    const double[::1] weights not None,
+    const double[:, ::1] centers not None,
+    const int32_t[::1] labels not None,
+):
+    """The scatter of labelled rows, and each cluster's weight and sum of `row - center`."""
+    cdef Py_ssize_t i, j, c, count = centers.shape[0], width = centers.shape[1]
+    if not rows.shape[0] == weights.shape[0] == labels.shape[0] or rows.shape[1] != width:
+        raise ValueError("Each row needs a weight, a label and the columns of the centers.")
+    if np.min(labels, initial=0) < 0 or np.max(labels, initial=0) >= count:
+        raise ValueError("labels must be numbers of centers.")
+    cdef double[::1] sizes = np.zeros(count)
+    cdef double[:, ::1] pulls = np.zeros((count, width))
+    cdef double gap, square, scatter = 0
+    with nogil:
+        for i in range(rows.shape[0]):
+            c, square = labels[i], 0
+            for j in range(width):
+                gap = rows[i, j] - centers[c, j]
+                pulls[c, j] += weights[i] * gap
+                square += gap * gap
+            sizes[c] += weights[i]
+            scatter += weights[i] * square
+    return scatter, sizes.base, pulls.base
 
 
 cdef class Assigner:
@@ -69,25 +112,35 @@ cdef class Assigner:
             for tile in range(self.n_tiles):
                 self.pack(tile)
 
+    def assign_to(self, const double[:, ::1] centers not None):
+        """Views of each row's nearest center and squared distance, until the next assignment."""
+        self.check(centers)
+        with nogil:
+            self.assign(&centers[0, 0], centers.shape[0], False)
+        return self.nearest()
+
     def sums(self, const double[:, ::1] centers not None, bint second=False):
         """Assign the rows, to their `second` nearest centers too if asked.
 
-        Returns the inertia, and each cluster's weight and weighted sum of `row - center`.
+        Returns the scatter, and each cluster's weight and weighted sum of `row - center`.
         """
         cdef Py_ssize_t count = centers.shape[0]
-        if count == 0 or centers.shape[1] != self.n_features:
-            raise ValueError(f"centers must be one or more rows of {self.n_features} features.")
+        self.check(centers)
         cdef double[::1] sizes = np.empty(count)
         cdef double[:, ::1] pulls = np.empty((count, self.n_features))
-        cdef double inertia
+        cdef double scatter
         with nogil:
             self.assign(&centers[0, 0], count, second)
-            inertia = self.tally(&centers[0, 0], count, &sizes[0], &pulls[0, 0])
-        return inertia, sizes.base, pulls.base
+            scatter = self.tally(&centers[0, 0], count, &sizes[0], &pulls[0, 0])
+        return scatter, sizes.base, pulls.base
 
     def nearest(self, Py_ssize_t rank=0):
         """Views of the labels and squared distances of the last assignment; 1 is the second."""
         return self.labels.base[rank, :self.n_rows], self.distances.base[rank, :self.n_rows]
+
+    def check(self, const double[:, ::1] centers not None):
+        if centers.shape[0] == 0 or centers.shape[1] != self.n_features:
+            raise ValueError(f"centers must be one or more rows of {self.n_features} features.")
 
     cdef void pack(self, Py_ssize_t tile) noexcept nogil:
         cdef Py_ssize_t i, j, n_features = self.n_features
@@ -149,7 +202,7 @@ cdef class Assigner:
     cdef double tally(
         self, const double* centers, Py_ssize_t count, double* sizes, double* pulls
     ) noexcept nogil:
-        """After `assign`, write each cluster's sums and return the inertia."""
+        """After `assign`, write each cluster's sums and return the scatter."""
         memset(sizes, 0, count * sizeof(double))
         memset(pulls, 0, count * self.n_features * sizeof(double))
         cdef Tally tally = Tally(

@@ -1,4 +1,4 @@
-"""The dimensional swarm over sets of cluster centers: a dimension is a number of clusters."""
+"""The dimensional swarm over sets of cluster centers: a dimension is a number of centers."""
 
 import numpy as np
 
@@ -6,21 +6,23 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from pyswarmkit._ext.cluster.assignment cimport Assigner
-from pyswarmkit._ext.swarm.dimensional cimport DimensionalSwarm, Particle, Record, Visit
 from pyswarmkit._ext.cluster.merging cimport MergeTree
+from pyswarmkit._ext.swarm.dimensional cimport DimensionalSwarm, Particle, Record, Visit
 
 cdef double VMAX_PER_RANGE = 0.05
-# Lloyd's steps end when they save less than this share of the inertia: the first for the best
+# Lloyd's steps end when they save less than this share of the scatter: the first for the best
 # count and its neighbors, which must be compared closely, and the second for other counts.
 cdef double FINE_GAIN = 1e-4
 cdef double COARSE_GAIN = 1e-2
 # They also end when so many steps like the last would still not beat the record.
 cdef double HORIZON = 10
-cdef Py_ssize_t MAX_STEPS = 30
 
 
 cdef class CenterSwarm(DimensionalSwarm):
-    """The cost of a set of centers is its inertia, and its score is `criterion(centers)`.
+    """The cost of a set of centers is its scatter, and its score is `criterion(centers)`.
+
+    The scatter is the weighted sum of squared distances from the rows to their nearest centers.
+    An evaluation lowers it by up to `max_steps` of Lloyd's steps.
 
     To measure their worth, `without` can name steps to leave out: "fgbf", "flight", "swap",
     "lloyd" and "inheritance".
@@ -30,7 +32,7 @@ cdef class CenterSwarm(DimensionalSwarm):
     cdef MergeTree tree
     cdef object criterion
     cdef bint flies, swaps, refines, inherits
-    cdef Py_ssize_t n_fusions
+    cdef Py_ssize_t n_fusions, max_steps
     cdef double[::1] pool, formed, sizes, pulls, needs
 
     def __init__(
@@ -39,6 +41,7 @@ cdef class CenterSwarm(DimensionalSwarm):
         criterion,
         counts,
         Py_ssize_t n_particles,
+        Py_ssize_t max_steps,
         generator,
         without,
     ):
@@ -53,7 +56,7 @@ cdef class CenterSwarm(DimensionalSwarm):
         super().__init__(
             counts, start_counts, lower, upper, vmax, max_count_velocity, fgbf, 2**62, generator
         )
-        self.data, self.criterion = data, criterion
+        self.data, self.criterion, self.max_steps = data, criterion, max(max_steps, 1)
         self.flies, self.swaps = "flight" not in without, "swap" not in without
         self.refines, self.inherits = "lloyd" not in without, "inheritance" not in without
         # A fusion tries up to four counts, so FGBF evaluates about as often as the particles do.
@@ -62,6 +65,14 @@ cdef class CenterSwarm(DimensionalSwarm):
         self.pool, self.formed, self.pulls = np.zeros((3, 2 * most * self.width))
         self.sizes = np.zeros(2 * most)
         self.needs = np.zeros(data.n_rows)
+
+    def offer(self, const double[:, ::1] centers not None):
+        """Evaluate centers that were found elsewhere, if their count is in range."""
+        cdef Py_ssize_t count = centers.shape[0]
+        cdef double cost
+        if self.min_dim <= count <= self.max_dim and centers.shape[1] == self.width:
+            self.copy(&self.formed[0], &centers[0, 0], count)
+            self.submit(&self.formed[0], count, &cost)
 
     cdef int place(self, Visit* visit, Py_ssize_t count) except -1 nogil:
         """Start from the record of the nearest count, or at first from nothing."""
@@ -90,7 +101,7 @@ cdef class CenterSwarm(DimensionalSwarm):
         cdef bint is_contender = self.nit > 0 and -1 <= count - self.best_dim <= 1
         cdef double gain, enough = FINE_GAIN if is_contender else COARSE_GAIN
         cdef Py_ssize_t _
-        for _ in range(MAX_STEPS):
+        for _ in range(self.max_steps):
             cost[0] = self.measure(centers, count)
             if not self.refines:
                 return 0
@@ -132,20 +143,20 @@ cdef class CenterSwarm(DimensionalSwarm):
             self.submit_cut(count)
         return 0
 
-    cdef Py_ssize_t find_elbow(self, double inertia) noexcept nogil:
+    cdef Py_ssize_t find_elbow(self, double scatter) noexcept nogil:
         """The count below which merging turns costly most abruptly, or 0.
 
-        It looks only where the tree, whose leaves have this `inertia`, would set a record.
+        It looks only where the tree, whose leaves have this `scatter`, would set a record.
         """
         cdef Py_ssize_t count, elbow = 0
         cdef double jump, greatest = 0
         cdef Record* record
         for count in range(self.tree.n_leaves - 1, max(self.min_dim, 2) - 1, -1):
-            inertia += self.tree.costs[count]
+            scatter += self.tree.costs[count]
             jump = self.tree.costs[count - 1] / self.tree.costs[count]
             if count <= self.max_dim and jump > greatest:
                 record = self.record(count)
-                if record.x == NULL or inertia < (1 - FINE_GAIN) * record.cost:
+                if record.x == NULL or scatter < (1 - FINE_GAIN) * record.cost:
                     elbow, greatest = count, jump
         return elbow
 
@@ -157,11 +168,11 @@ cdef class CenterSwarm(DimensionalSwarm):
         return 0
 
     cdef double build_tree(self, Py_ssize_t count) except -1 nogil:
-        """Merge the clusters of the pool's first `count` centers. Returns their inertia."""
-        cdef double inertia = self.measure(&self.pool[0], count)
-        inertia -= self.recenter(&self.pool[0], count)
+        """Merge the clusters of the pool's first `count` centers. Returns their scatter."""
+        cdef double scatter = self.measure(&self.pool[0], count)
+        scatter -= self.recenter(&self.pool[0], count)
         self.tree.build(&self.pool[0], &self.sizes[0], count)
-        return max(inertia, 0)
+        return max(scatter, 0)
 
     cdef Py_ssize_t nearest_known(self, Py_ssize_t count) noexcept nogil:
         """The nearest other count that has a record, or 0."""
@@ -198,12 +209,12 @@ cdef class CenterSwarm(DimensionalSwarm):
         return 0
 
     cdef double measure(self, const double* centers, Py_ssize_t count) except -1 nogil:
-        """The inertia. It leaves each cluster's sums in `sizes` and `pulls`."""
+        """The scatter. It leaves each cluster's sums in `sizes` and `pulls`."""
         self.data.assign(centers, count, False)
         return self.data.tally(centers, count, &self.sizes[0], &self.pulls[0])
 
     cdef double recenter(self, double* centers, Py_ssize_t count) noexcept nogil:
-        """After `measure`, move each center to its cluster's mean. Returns the inertia saved."""
+        """After `measure`, move each center to its cluster's mean. Returns the scatter saved."""
         cdef Py_ssize_t c, j
         cdef double shift, gain = 0
         for c in range(count):

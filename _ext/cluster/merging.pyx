@@ -21,7 +21,7 @@ def merged(const double[:, ::1] means not None, const double[::1] sizes not None
 
 
 cdef class MergeTree:
-    """Joins, again and again, the two clusters whose union adds least to the inertia.
+    """Joins, again and again, the two clusters whose union adds least to the scatter.
 
     scipy's linkage takes no weights. An absorbed cluster is marked by a size of 0.
     """

@@ -65,7 +65,7 @@ static void nearest(const double *tile, ptrdiff_t n_features, const double *cent
 }
 
 INLINE double tally_rows(const Tally t, ptrdiff_t n_features) {
-    double inertia = 0;
+    double scatter = 0;
     for (ptrdiff_t i = 0; i < t.n_rows; i++) {
         const double weight = t.weights[i], *row = t.rows + i * n_features;
         const double *center = t.centers + t.nearest.labels[i] * n_features;
@@ -75,9 +75,9 @@ INLINE double tally_rows(const Tally t, ptrdiff_t n_features) {
             store(pull + j, load(pull + j) + weight * (load(row + j) - load(center + j)));
         for (; j < n_features; j++) pull[j] += weight * (row[j] - center[j]);
         t.sizes[t.nearest.labels[i]] += weight;
-        inertia += weight * t.nearest.distances[i];
+        scatter += weight * t.nearest.distances[i];
     }
-    return inertia;
+    return scatter;
 }
 
 static double tally(const Tally *t) {

@@ -1,7 +1,8 @@
-"""Clustering that finds the number of clusters.
+"""Clustering that finds the number and the shape of the clusters.
 
-A fit draws a `_sample`, runs the swarm on it (`_search`) under one of the `_criteria`, and
-finishes on all `_rows`.
+Each folder imports only from those before it: `_data` reads X and draws the subset that is
+searched, `_criteria` judge partitions of it, `_models` read a swarm's centers as clusters,
+`_search` flies the swarm and chooses among the models, and `_estimator` is the public front.
 """
 
 from pyswarmkit._clustering._estimator import MDPSOClustering

@@ -1,10 +1,12 @@
 """The scikit-learn estimator."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+from scipy.sparse import issparse
 from sklearn.base import (
     BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
@@ -13,38 +15,28 @@ from sklearn.base import (
 )
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from pyswarmkit._blas import single_threaded_blas
-from pyswarmkit._checks import (
-    Floats,
-    Seed,
-    as_generator,
-    check_count,
-    check_flag,
-    check_weights,
-    warn,
-)
-from pyswarmkit._clustering._auto import auto
-from pyswarmkit._clustering._criteria import as_criterion
-from pyswarmkit._clustering._partition import Partition
-from pyswarmkit._clustering._rows import Labels, Rows, finish, safe_scale
-from pyswarmkit._clustering._sample import COMPARED_ROWS, Sample, distinct_rows
-from pyswarmkit._clustering._search import Search
+from pyswarmkit._checks import Seed, as_generator, check_choice, check_count, check_flag, warn
+from pyswarmkit._clustering._criteria.classic import as_criterion
+from pyswarmkit._clustering._data.reading import read
+from pyswarmkit._clustering._data.table import NARROW
+from pyswarmkit._clustering._search.choice import SHAPES, Choice
+from pyswarmkit._clustering._search.finish import finish
+from pyswarmkit._clustering._search.flight import Pilot
+from pyswarmkit._clustering._search.labeller import Labeller
+from pyswarmkit._clustering._search.settings import Settings
 from pyswarmkit._versioned import Versioned
-
-# These are read in place, a block at a time. Any other type is converted to the first.
-_DTYPES = [np.dtype(np.float64)] + [np.dtype(code) for code in np.typecodes["AllInteger"] + "ef?"]
-_LARGEST_WEIGHT = 1e250
 
 
 class MDPSOClustering(
     Versioned, ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
 ):
-    """Clustering by centers, like k-means, that also finds the number of clusters.
+    """Clustering that finds the number of clusters, and their shape.
 
-    A multi-dimensional particle swarm searches over the count and the centers together, on a
-    sample of the rows. Lloyd's algorithm then finishes the best set of centers on all rows.
+    A multi-dimensional particle swarm searches over sets of centers of any size, on a sample of
+    the rows. A model reads the centers as round clusters, as ellipses, or as tiles to be linked.
 
     Parameters
     ----------
@@ -54,6 +46,15 @@ class MDPSOClustering(
         The greatest count to consider; equal to `min_clusters`, it fixes the count. The default
         is twice the square root of the number of distinct rows, within 10 to 256, and at least
         twice `min_clusters`. An answer at the limit raises a ``ConvergenceWarning``.
+    shape : {"auto", "round", "elliptical", "connected"}, optional
+        ``"round"`` gives each cluster a center, as k-means does, and ``"elliptical"`` a
+        covariance too. ``"connected"`` links several centers into a cluster of any form.
+        With ``"auto"`` the data decide. That is the default, except that a fixed count or a
+        `criterion` other than ``"auto"`` gives ``"round"``.
+    metric : {"euclidean", "cosine"}, default "euclidean"
+        ``"cosine"`` clusters the directions of the rows, as suits embeddings and TF-IDF.
+    outliers : bool, default False
+        Whether rows that are far from every cluster get the label -1.
     criterion : str or callable, default "auto"
         What ranks the counts: ``"auto"``, ``"bic"``, ``"calinski_harabasz"``,
         ``"davies_bouldin"``, ``"kiranyaz"``, ``"simplified_silhouette"``, or a function
@@ -75,14 +76,16 @@ class MDPSOClustering(
     ----------
     n_clusters_ : int
         The number of clusters found.
+    shape_ : str
+        The shape that was used: ``"round"``, ``"elliptical"`` or ``"connected"``.
     cluster_centers_ : ndarray of shape (n_clusters, n_features)
-        The centers, in ascending order; float32 if `X` was, and otherwise float64.
+        The clusters' means, in ascending order; float32 if `X` was, and otherwise float64.
     labels_ : ndarray of shape (n_samples,)
-        The nearest center of each row.
+        The cluster of each row. If `X` was a Dask collection, this is a lazy Dask array.
     inertia_ : float
         The weighted sum of squared distances from the rows to their centers.
     scores_ : dict
-        From each count that the swarm visited to the criterion of its best centers, lower
+        From each count that the swarm visited to the criterion of its best partition, lower
         being better. Counts far from the answer are searched only roughly.
     n_iter_ : int
         The number of iterations of the swarm.
@@ -97,7 +100,7 @@ class MDPSOClustering(
 
     Examples
     --------
-    >>> from sklearn.datasets import make_blobs
+    >>> from sklearn.datasets import make_blobs, make_moons
     >>> from pyswarmkit import MDPSOClustering
     >>> X, _ = make_blobs(600, n_features=5, centers=7, random_state=0)
     >>> model = MDPSOClustering(random_state=0).fit(X)
@@ -105,6 +108,10 @@ class MDPSOClustering(
     7
     >>> model.transform(X).shape
     (600, 7)
+    >>> model.fit(make_moons(500, noise=0.05, random_state=0)[0]).shape_
+    'connected'
+    >>> model.n_clusters_
+    2
     """
 
     def __init__(
@@ -112,6 +119,9 @@ class MDPSOClustering(
         min_clusters: int = 1,
         max_clusters: int | None = None,
         *,
+        shape: str | None = None,
+        metric: str = "euclidean",
+        outliers: bool = False,
         criterion: str | Callable[..., float] = "auto",
         n_particles: int = 8,
         max_iter: int = 100,
@@ -121,6 +131,9 @@ class MDPSOClustering(
     ) -> None:
         self.min_clusters = min_clusters
         self.max_clusters = max_clusters
+        self.shape = shape
+        self.metric = metric
+        self.outliers = outliers
         self.criterion = criterion
         self.n_particles = n_particles
         self.max_iter = max_iter
@@ -129,11 +142,11 @@ class MDPSOClustering(
         self.verbose = verbose
 
     def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
-        """Find the count and the centers.
+        """Find the clusters.
 
         Parameters
         ----------
-        X : array-like or sparse matrix of shape (n_samples, n_features)
+        X : array-like, sparse matrix or Dask collection of shape (n_samples, n_features)
             The rows to cluster.
         y : ignored
             Present for scikit-learn's conventions.
@@ -145,57 +158,58 @@ class MDPSOClustering(
         self
             The fitted estimator.
         """
-        search = self._configure()
+        settings = self._settings()
         # As elsewhere in scikit-learn, None means NumPy's global state.
         seed = check_random_state(None) if self.random_state is None else self.random_state
         rng = as_generator("random_state", seed)
-        data = self._check_data(X, reset=True)
-        if data.shape[0] < search.min_clusters:
-            raise ValueError(
-                f"X has too few rows: n_samples={data.shape[0]} is below "
-                f"min_clusters={search.min_clusters}."
-            )
-        rows = Rows(
-            data, check_weights(sample_weight, data.shape[0], _LARGEST_WEIGHT), safe_scale(data)
-        )
+        source = read(self, X, sample_weight, least_rows=settings.min_clusters, reset=True)
         with single_threaded_blas():
-            outcome = search.run(rows, rng)
-            finished = finish(rows, outcome.centers, _float_type(data))
-        self.cluster_centers_, self.labels_, self.inertia_ = finished
-        self.n_clusters_ = len(self.cluster_centers_)
-        self.scores_, self.n_iter_ = outcome.scores, outcome.n_iter
-        if outcome.limit_reached is not None:
-            warn(
-                f"Found {self.n_clusters_} clusters with an upper limit of "
-                f"{outcome.limit_reached}. There may be more: raise max_clusters.",
-                ConvergenceWarning,
-            )
+            subset = settings.draw_subset(source, rng)
+            shape, clusters, scores, n_iter = Choice(subset, settings, rng).outcome()
+            finished = finish(source, subset, clusters, settings)
+        self._labeller, self.cluster_centers_, self.labels_, self.inertia_ = finished
+        self.n_clusters_, self.shape_ = len(self.cluster_centers_), shape
+        self.scores_, self.n_iter_ = scores, n_iter
+        if doubt := settings.doubt_about(self.n_clusters_, len(subset)):
+            warn(doubt, ConvergenceWarning)
         return self
 
-    def predict(self, X: ArrayLike) -> Labels:
-        """The index of the nearest center, for each row of `X`."""
-        rows, centers = self._beside_centers(X)
-        return rows.assign(centers).labels
+    def predict(self, X: ArrayLike) -> Any:
+        """The cluster of each row of `X`; with ``outliers=True``, -1 for noise."""
+        return self._apply(Labeller.labels, X, one_column=True)
 
-    def transform(self, X: ArrayLike) -> NDArray[Any]:
-        """The distance from each row of `X` to each center."""
-        rows, centers = self._beside_centers(X)
-        distances = np.empty((rows.n_rows, len(centers)), dtype=_float_type(rows.X))
-        for span, squares in rows.squared_distances(centers):
-            distances[span] = np.sqrt(squares) / rows.scale
-        return distances
+    def predict_proba(self, X: ArrayLike) -> Any:
+        """How strongly each row of `X` belongs to each cluster. Each row sums to 1.
+
+        Sparse rows are taken if they have more than 64 columns. Pass narrower ones as an array.
+        """
+        # scikit-learn's estimator checks take whatever gives probabilities for their narrow
+        # sparse rows to be a classifier of four classes, but accept a refusal.
+        if issparse(X) and np.shape(X)[-1] <= NARROW:
+            raise TypeError(
+                f"predict_proba takes sparse X only if it has more than {NARROW} columns. "
+                "Pass X.toarray()."
+            )
+        return self._apply(Labeller.probabilities, X)
+
+    def transform(self, X: ArrayLike) -> Any:
+        """The distance from each row of `X` to each cluster, in the sense of `shape_`.
+
+        That is the distance to a round cluster's center, the Mahalanobis distance to an ellipse
+        with an allowance for its size, or that to the nearest center of a connected cluster.
+        """
+        return self._apply(Labeller.distances, X)
 
     def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """How well the centers describe `X` as clusters. Higher is better.
+        """How well the predicted labels describe `X`, from -1 to 1. Higher is better.
 
-        This is minus the ``"auto"`` criterion, whichever criterion was fitted with. Unlike
-        inertia it does not reward more clusters, so it can compare models in ``GridSearchCV``.
-        One cluster scores -1, and clusters that `X` gives no evidence for score less.
+        One cluster scores 0. More score higher if, in the graph of nearest neighbors, valleys
+        part them. That favors no shape, so it can compare models in ``GridSearchCV``.
         """
-        rows, centers = self._beside_centers(X, sample_weight)
-        rng = np.random.default_rng(0)
-        sample = Sample(rows, *distinct_rows(rows, COMPARED_ROWS, rng), rng)
-        return -float(auto(Partition(sample, sample.project(centers)), held_out=True))
+        check_is_fitted(self, "cluster_centers_")
+        source = read(self, X, sample_weight, least_rows=1)
+        with single_threaded_blas():
+            return self._labeller.score(source)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -207,40 +221,44 @@ class MDPSOClustering(
     def _n_features_out(self) -> int:
         return self.n_clusters_
 
-    def _configure(self) -> Search:
+    def _settings(self) -> Settings:
         least = check_count("min_clusters", self.min_clusters, 1)
         most = self.max_clusters
-        return Search(
+        most = None if most is None else check_count("max_clusters", most, least)
+        criterion = as_criterion(self.criterion)
+        is_own_criterion = isinstance(self.criterion, str) and self.criterion == "auto"
+        usual_shape = "auto" if is_own_criterion and least != most else "round"
+        return Settings(
             min_clusters=least,
-            max_clusters=None if most is None else check_count("max_clusters", most, least),
-            criterion=as_criterion(self.criterion),
-            n_particles=check_count("n_particles", self.n_particles, 1),
-            max_iter=check_count("max_iter", self.max_iter, 1),
-            without=frozenset() if check_flag("fgbf", self.fgbf) else frozenset({"fgbf"}),
-            verbose=check_flag("verbose", self.verbose),
+            max_clusters=most,
+            shape=usual_shape if self.shape is None else check_choice("shape", self.shape, SHAPES),
+            criterion=None if is_own_criterion else criterion,
+            unit_rows=check_choice("metric", self.metric, ("euclidean", "cosine")) == "cosine",
+            outliers=check_flag("outliers", self.outliers),
+            pilot=Pilot(
+                n_particles=check_count("n_particles", self.n_particles, 1),
+                max_iter=check_count("max_iter", self.max_iter, 1),
+                without=frozenset() if check_flag("fgbf", self.fgbf) else frozenset({"fgbf"}),
+                verbose=check_flag("verbose", self.verbose),
+            ),
         )
 
-    def _check_data(self, X: ArrayLike, reset: bool) -> Any:
-        try:
-            return validate_data(self, X, accept_sparse="csr", dtype=_DTYPES, reset=reset)
-        except ValueError as error:
-            if "could not convert string" not in str(error):
-                raise
-            raise ValueError(
-                f"X must hold numbers only, but it has text ({error}). "
-                "Drop or encode the text columns."
-            ) from None
-
-    def _beside_centers(
-        self, X: ArrayLike, sample_weight: ArrayLike | None = None
-    ) -> tuple[Rows, Floats]:
-        """New rows and the fitted centers, on one safe scale."""
+    def _apply(self, method: Callable[..., Any], X: ArrayLike, one_column: bool = False) -> Any:
         check_is_fitted(self, "cluster_centers_")
-        data = self._check_data(X, reset=False)
-        scale = safe_scale(data, self.cluster_centers_)
-        rows = Rows(data, check_weights(sample_weight, data.shape[0], _LARGEST_WEIGHT), scale)
-        return rows, self.cluster_centers_.astype(np.float64) * scale
+        source, labeller = read(self, X), self._labeller
+        like = (
+            np.empty(0, np.int32)
+            if one_column
+            else np.empty((0, self.n_clusters_), source.float_type)
+        )
+        with single_threaded_blas():
+            return source.map_rows(partial(method, labeller), labeller.units, like)
 
-
-def _float_type(data: Any) -> type[np.floating[Any]]:
-    return np.float32 if data.dtype == np.float32 else np.float64
+    def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:
+        """Format 1 knew only round clusters. Fitted again, they get today's defaults."""
+        state = {"shape": None, "metric": "euclidean", "outliers": False, **state}
+        if "cluster_centers_" in state:
+            mean_scatter = state["inertia_"] / len(state["labels_"])
+            labeller = Labeller.of_centers(state["cluster_centers_"], mean_scatter)
+            state |= {"shape_": "round", "_labeller": labeller}
+        return state

@@ -20,13 +20,13 @@ def test_kernels_match_numpy(instruction_set, shape, second):
     members = (ranking[:, 0] == np.arange(len(centers))[:, None]) * weights
 
     assigner = Assigner(rows, weights)
-    inertia, sizes, pulls = assigner.sums(centers, second)
+    scatter, sizes, pulls = assigner.sums(centers, second)
 
     for rank in range(1 + second):
         labels, distances = assigner.nearest(rank)
         np.testing.assert_array_equal(labels, ranking[:, rank])
         np.testing.assert_allclose(distances, np.sort(squares, axis=1)[:, rank], rtol=1e-13)
-    assert inertia == pytest.approx(weights @ squares.min(axis=1), rel=1e-13)
+    assert scatter == pytest.approx(weights @ squares.min(axis=1), rel=1e-13)
     np.testing.assert_allclose(sizes, members.sum(axis=1), rtol=1e-13)
     np.testing.assert_allclose(pulls, members @ rows - sizes[:, None] * centers, atol=1e-11)
 

@@ -5,7 +5,7 @@ from scipy.stats import norm
 from sklearn.metrics import calinski_harabasz_score, davies_bouldin_score, silhouette_score
 
 from pyswarmkit import MDPSOClustering
-from pyswarmkit._clustering._criteria import CRITERIA
+from pyswarmkit._clustering._criteria.classic import CRITERIA
 
 
 def kiranyaz(X, labels, centers):

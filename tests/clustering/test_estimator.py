@@ -24,7 +24,7 @@ def test_it_passes_the_checks_of_scikit_learn():
 @pytest.mark.parametrize("max_iter", [1, 100])
 def test_the_fitted_attributes_agree(max_iter):
     X = load_digits().data[:500]
-    model = MDPSOClustering(max_iter=max_iter, random_state=0).fit(X)
+    model = MDPSOClustering(shape="round", max_iter=max_iter, random_state=0).fit(X)
     distances = cdist(X, model.cluster_centers_)
     np.testing.assert_allclose(model.transform(X), distances)
     np.testing.assert_array_equal(model.labels_, distances.argmin(axis=1))
@@ -61,4 +61,7 @@ def test_a_pickle_from_release_1_0_opens(three_blobs):
     model = pickle.loads((FIXTURES / "clustering-1.0.pickle").read_bytes())
     assert model.predict([[0, 10], [0, 0], [10, 0]]).tolist() == [0, 1, 2]
     stored = model.cluster_centers_
+    np.testing.assert_allclose(model.transform(three_blobs), cdist(three_blobs, stored))
+    assert model.predict_proba([[0, 10]]).tolist() == [pytest.approx([1, 0, 0])]
+    assert (model.shape_, model.get_params()["outliers"]) == ("round", False)
     np.testing.assert_allclose(model.fit(three_blobs).cluster_centers_, stored)

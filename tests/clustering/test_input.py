@@ -17,7 +17,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 
 from pyswarmkit import MDPSOClustering
-from pyswarmkit._clustering._criteria import CRITERIA
+from pyswarmkit._clustering._criteria.classic import CRITERIA
+from pyswarmkit._clustering._search.choice import SHAPES
 
 
 def fit(X, sample_weight=None, **parameters):
@@ -124,7 +125,7 @@ def test_a_memory_map_is_not_copied(tmp_path):
 
 @pytest.mark.slow
 def test_memory_is_linear_in_the_rows():
-    X, _ = make_blobs(100_000, 2, centers=[(0, 0), (10, 0), (0, 10)], random_state=0)
+    X, _ = make_blobs(500_000, 2, centers=[(0, 0), (10, 0), (0, 10)], random_state=0)
     model, peak = peak_memory(lambda: fit(X))
     assert model.n_clusters_ == 3
     assert peak < 2 * X.nbytes
@@ -144,10 +145,13 @@ def test_wide_sparse_data_stays_sparse():
 @given(
     X=arrays.arrays(
         st.sampled_from([np.float64, np.float32, np.int64, np.uint64, np.uint8]),
-        st.tuples(st.integers(1, 25), st.sampled_from([1, 2, 5, 70])),
+        st.tuples(st.integers(1, 40), st.sampled_from([1, 2, 5, 70])),
         elements={"allow_nan": False, "allow_infinity": False},
     ),
-    criterion=st.sampled_from(list(CRITERIA)),
+    criterion=st.just("auto") | st.sampled_from(list(CRITERIA)),
+    shape=st.sampled_from([None, *SHAPES]),
+    metric=st.sampled_from(["euclidean", "cosine"]),
+    outliers=st.booleans(),
     max_clusters=st.none() | st.integers(1, 40),
     n_particles=st.integers(1, 5),
     fgbf=st.booleans(),
@@ -164,7 +168,7 @@ def test_any_finite_data_gives_a_consistent_model(X, as_sparse, weight_power, **
         model = fit(data, weights, **parameters)
         np.testing.assert_array_equal(model.predict(data), model.labels_)
         assert not np.isnan(model.score(data))
-    assert set(model.labels_) == set(range(model.n_clusters_))
+    assert set(model.labels_) - {-1} == set(range(model.n_clusters_))
     assert np.isfinite(model.cluster_centers_).all()
     assert model.inertia_ >= 0
 
@@ -177,7 +181,6 @@ def test_any_finite_data_gives_a_consistent_model(X, as_sparse, weight_power, **
         ([1.0, 2.0], "Expected 2D array"),
         (np.empty((0, 2)), "0 sample"),
         ([[1.0]], "too few rows"),
-        ([[1.0]] * 5, "distinct rows"),
         (pd.DataFrame({"size": [1, 2], "town": ["Oslo", "Lima"]}), "has text"),
         (pl.DataFrame({"size": [1, 2], "town": ["Oslo", "Lima"]}), "has text"),
     ],
@@ -200,6 +203,9 @@ def test_bad_weights_are_refused(weights):
         ({"min_clusters": 3, "max_clusters": 2}, "max_clusters must be at least 3"),
         ({"max_clusters": 2.5}, "max_clusters must be a whole number"),
         ({"criterion": "davis_bouldin"}, "Did you mean 'davies_bouldin'"),
+        ({"shape": "eliptical"}, "shape must be one of .* Did you mean 'elliptical'"),
+        ({"metric": "manhattan"}, "metric must be one of"),
+        ({"outliers": "yes"}, "outliers must be True or False"),
         ({"n_particles": 0}, "n_particles must be at least 1"),
         ({"n_particles": 10**12}, "GiB of memory"),
         ({"max_iter": 0}, "max_iter must be at least 1"),

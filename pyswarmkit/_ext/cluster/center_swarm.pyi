@@ -13,6 +13,8 @@ class CenterSwarm(DimensionalSwarm):
         criterion: Callable[[Floats], float],
         counts: tuple[int, int],
         n_particles: int,
+        max_steps: int,
         generator: np.random.Generator,
         without: frozenset[str],
     ) -> None: ...
+    def offer(self, centers: Floats) -> None: ...

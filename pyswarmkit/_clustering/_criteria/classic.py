@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from pyswarmkit._checks import check_choice
-from pyswarmkit._clustering._auto import auto
-from pyswarmkit._clustering._partition import Partition
+from pyswarmkit._clustering._criteria.overlap import auto
+from pyswarmkit._clustering._criteria.partition import Partition
 from pyswarmkit._ext.engine.objective import as_reals
 
 Criterion = Callable[[Partition], float]
@@ -21,7 +21,9 @@ def kiranyaz(partition: Partition) -> float:
     if partition.count == 1:
         # It is meant for two or more: allowed one cluster, it would hardly answer anything else.
         return math.inf
-    return partition.cluster_means(np.sqrt(partition.near)).sum() / partition.sample.rows.scale
+    return (
+        partition.cluster_means(np.sqrt(partition.near)).sum() / partition.subset.table.units.scale
+    )
 
 
 def calinski_harabasz(partition: Partition) -> float:
@@ -31,7 +33,7 @@ def calinski_harabasz(partition: Partition) -> float:
         return math.inf
     if within == 0:
         return -math.inf
-    freedom = (len(partition.sample) - count) / (count - 1)
+    freedom = (len(partition.subset) - count) / (count - 1)
     return -freedom * (partition.total_variance - within) / within
 
 
@@ -57,8 +59,10 @@ def bic(partition: Partition) -> float:
     """Schwarz's criterion, per point, for round Gaussian clusters that share one variance."""
     if partition.variance == 0:
         return -math.inf
-    n, d = len(partition.sample), partition.sample.n_varying
-    log_variance = math.log(partition.variance / d) - 2 * math.log(partition.sample.rows.scale)
+    n, d = len(partition.subset), partition.subset.n_varying
+    log_variance = math.log(partition.variance / d) - 2 * math.log(
+        partition.subset.table.units.scale
+    )
     deviance = d * (math.log(2 * math.pi * math.e) + log_variance) + 2 * partition.entropy
     return deviance + partition.count * (d + 1) * math.log(n) / n
 
@@ -80,9 +84,9 @@ def as_criterion(criterion: Any) -> Criterion:
     takes_weights = "sample_weight" in inspect.signature(criterion).parameters
 
     def of_partition(partition: Partition) -> float:
-        sample = partition.sample
-        keywords = {"sample_weight": sample.repeats.copy()} if takes_weights else {}
-        value = criterion(sample.rows.X[sample.indices], partition.labels.copy(), **keywords)
+        subset = partition.subset
+        keywords = {"sample_weight": subset.repeats.copy()} if takes_weights else {}
+        value = criterion(subset.table.X[subset.indices], partition.labels.copy(), **keywords)
         score = as_reals(value, "criterion")
         if score.size != 1:
             raise ValueError(f"criterion must return one number, not shape {score.shape}.")

@@ -1,20 +1,20 @@
-"""The default criterion: clusters should barely overlap, explain much, and beat chance.
+"""The criterion of round clusters: they should barely overlap, explain much, and beat chance.
 
 Every term is a mean over the points, so repeating rows changes nothing, and none has units.
 docs/clustering.md gives the reasoning.
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._clustering._partition import Partition
+from pyswarmkit._clustering._criteria.partition import Partition
+from pyswarmkit._clustering._data.lazy import lazy
 
 # One cluster overlaps itself wholly and explains nothing.
-_ONE_CLUSTER = 1.0
+ONE_CLUSTER = 1.0
 # The overlap that one nat of gain is worth.
 _GAIN_WEIGHT = 0.1
 # Scatter in more directions than this lengthens all distances alike, and is discounted.
@@ -27,39 +27,30 @@ _CHANCE_VALLEY = 4
 _TINY = 1e-300
 
 
-def auto(partition: Partition, held_out: bool = False) -> float:
-    """Overlap minus gain; but above the score of one cluster, if chance could explain it.
-
-    With `held_out`, the centers were not fitted to these points, so no allowance is made for
-    overfitting.
-    """
+def auto(partition: Partition) -> float:
+    """Overlap minus gain; but above the score of one cluster, if chance could explain it."""
     if partition.count == 1:
-        return _ONE_CLUSTER
+        return ONE_CLUSTER
     if partition.variance == 0:
-        return -math.inf if _is_few_repeated_values(partition) else 2 * _ONE_CLUSTER
-    terms = _Terms(partition, held_out)
-    chance_gain = _CHANCE_GAIN + _LUCKY_GAIN / math.sqrt(len(partition.sample))
+        return -math.inf if partition.subset.is_few_values else 2 * ONE_CLUSTER
+    terms = _Terms(partition)
+    chance_gain = _CHANCE_GAIN + _LUCKY_GAIN / math.sqrt(len(partition.subset))
     if terms.gain_over_gaussian() > chance_gain or terms.valley_depth() > _CHANCE_VALLEY:
         return terms.overlap() - _GAIN_WEIGHT * terms.gain()
-    return _ONE_CLUSTER + terms.overlap()
-
-
-def _is_few_repeated_values(partition: Partition) -> bool:
-    """Whether a cluster for each distinct row is an answer, rather than mere overfitting."""
-    return len(partition.sample) <= 10 and partition.sample.repeats.min() >= 3
+    return ONE_CLUSTER + terms.overlap()
 
 
 class _Terms:
     """The parts of the criterion, for two or more clusters with some scatter."""
 
-    def __init__(self, partition: Partition, held_out: bool) -> None:
-        self.partition, self.sample = partition, partition.sample
-        n = len(self.sample)
-        self.price_of_parameter = 0 if held_out else math.log(n) / (2 * n)
-        self.near = partition.near if held_out else self._near_if_left_out()
+    def __init__(self, partition: Partition) -> None:
+        self.partition, self.subset = partition, partition.subset
+        n = len(self.subset)
+        self.price_of_parameter = math.log(n) / (2 * n)
+        self.near = self._near_if_left_out()
         self.margins = partition.far - self.near
         # The covariance between the clusters is between.T @ between.
-        self.between = np.sqrt(partition.shares)[:, None] * (partition.means - self.sample.mean)
+        self.between = np.sqrt(partition.shares)[:, None] * (partition.means - self.subset.mean)
 
     def overlap(self) -> float:
         """A mean of (d₁/d₂)⁴: 0 for points at their centers, and 1 for points on boundaries.
@@ -73,7 +64,7 @@ class _Terms:
 
     def gain(self) -> float:
         """Nats saved on each coordinate by naming a point's cluster, each a round Gaussian."""
-        partition, d = self.partition, self.sample.n_varying
+        partition, d = self.partition, self.subset.n_varying
         narrowing = math.log(partition.total_variance + _TINY) - self._mean_log_variance
         parameters = (partition.count - 1) * (d + 2) * self.price_of_parameter
         return narrowing / 2 - partition.entropy / self._n_directions - parameters / d
@@ -90,7 +81,7 @@ class _Terms:
         # Each point drags its center toward itself, which would pass for tight clusters.
         excess = self.near - partition.near
         drag = partition.mean(excess * (excess / self._gaps)) / 4
-        total = axes[:rank] @ self.sample.covariance @ axes[:rank].T
+        total = axes[:rank] @ self.subset.covariance @ axes[:rank].T
         total += np.eye(rank) * (drag + 1e-12 * partition.total_variance)
         within = total - np.diag(spreads[:rank] ** 2)
         narrowing = np.linalg.slogdet(total)[1] - np.linalg.slogdet(within)[1]
@@ -103,19 +94,19 @@ class _Terms:
         # Along the line between a point's two centers: 0 at the boundary and 1 at its own.
         place = self.margins / self._gaps
         votes = 0.5 * (np.abs(place - 1) < 0.25) - (place < 0.25)
-        error = math.sqrt(self.partition.mean(self.sample.weights * votes**2))
+        error = math.sqrt(self.partition.mean(self.subset.weights * votes**2))
         return self.partition.mean(votes) / (error + _TINY)
 
     def _near_if_left_out(self) -> Floats:
         """Each point's squared distance to the mean of the rest of its cluster, at most `far`."""
         partition = self.partition
-        rest = partition.shares - self.sample.usual_weight
+        rest = partition.shares - self.subset.usual_weight
         is_alone = rest <= 1e-9 * partition.shares
         stretch = (partition.shares / np.where(is_alone, 1, rest)) ** 2
         near = np.minimum(partition.near * stretch.take(partition.labels), partition.far)
         return np.where(is_alone[partition.labels], partition.far, near) if is_alone.any() else near
 
-    @cached_property
+    @lazy
     def _gaps(self) -> Floats:
         """The squared distance between each point's two nearest centers."""
         partition = self.partition
@@ -123,17 +114,17 @@ class _Terms:
         gaps[gaps == 0] = math.inf
         return gaps.take(partition.labels * partition.count + partition.rivals)
 
-    @cached_property
+    @lazy
     def _n_directions(self) -> float:
         """In how many directions, in effect, the points scatter about their centers."""
-        within = self.sample.covariance - self.between.T @ self.between
+        within = self.subset.covariance - self.between.T @ self.between
         within /= np.abs(within).max() + _TINY
         return max(np.trace(within) ** 2 / (np.vdot(within, within) + _TINY), 1)
 
-    @cached_property
+    @lazy
     def _mean_log_variance(self) -> float:
         """Each cluster's variance is steadied by two points of the pooled one, so none is 0."""
-        partition, prior = self.partition, 2 / len(self.sample)
+        partition, prior = self.partition, 2 / len(self.subset)
         scatter = partition.shares * partition.cluster_means(partition.near)
         variances = (scatter + prior * partition.variance) / (partition.shares + prior)
         return float(partition.shares @ np.log(variances + _TINY))

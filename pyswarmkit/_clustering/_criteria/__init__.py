@@ -1,0 +1,1 @@
+"""What makes one partition better than another, and than no partition at all."""

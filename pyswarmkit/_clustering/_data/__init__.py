@@ -1,0 +1,1 @@
+"""From X to the small, clean subset that the swarm searches, and its neighbor graph."""

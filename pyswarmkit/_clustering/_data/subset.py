@@ -1,0 +1,65 @@
+"""The small weighted set of points on which the swarm searches."""
+
+import numpy as np
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._clustering._data.cleaning import is_few_values, unround
+from pyswarmkit._clustering._data.drawing import Draw
+from pyswarmkit._clustering._data.lazy import lazy
+from pyswarmkit._clustering._data.projection import PrincipalComponents
+from pyswarmkit._ext.cluster.assignment import Assigner
+
+
+class Subset:
+    """Drawn rows as dense `points`; wide rows are cut to their principal components.
+
+    With `unrounded_size`, rounded numbers are spread out, into at most so many points.
+
+    Attributes
+    ----------
+    indices : ndarray
+        The row of `table` that each point came from.
+    repeats : ndarray
+        How many rows of X each point stands for.
+    weights : ndarray
+        The same, as shares that sum to 1.
+    n_varying : int
+        The number of columns of `points` that are not constant, but at least 1.
+    is_few_values : bool
+        Whether the points are a few values that are each repeated, and so a cluster each.
+    """
+
+    def __init__(self, draw: Draw, rng: np.random.Generator, unrounded_size: int = 0) -> None:
+        self.table, self.indices, self.repeats = draw
+        self.components = None
+        if self.table.is_wide:
+            shares = self.repeats / self.repeats.sum()
+            self.components = PrincipalComponents(self.table, self.indices, shares, rng)
+        self.points = self.components.points if self.components else self.table.take(self.indices)
+        self.is_few_values = is_few_values(self.points, self.repeats)
+        if unrounded_size and not self.is_few_values and not self.components:
+            origins, self.points, self.repeats = unround(
+                self.points, self.repeats, unrounded_size, rng
+            )
+            self.indices = self.indices[origins]
+        self.weights = self.repeats / self.repeats.sum()
+        self.assigner = Assigner(self.points, self.weights)
+
+        offsets = self.points - self.points[0]
+        self.varies = offsets.any(axis=0)
+        self.n_varying = max(int(np.count_nonzero(self.varies)), 1)
+        mean_offset = self.weights @ offsets
+        offsets -= mean_offset
+        offsets *= np.sqrt(self.weights)[:, None]
+        self.mean, self.covariance = self.points[0] + mean_offset, offsets.T @ offsets
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    @lazy
+    def usual_weight(self) -> float:
+        return float(np.median(self.weights))
+
+    def lift(self, centers: Floats) -> Floats:
+        """From the columns of `points` to those of X."""
+        return self.components.lift(centers) if self.components else centers

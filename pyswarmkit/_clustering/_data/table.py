@@ -1,0 +1,150 @@
+"""The rows of X, read a block at a time, so that they are never copied whole."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from pyswarmkit._checks import Floats
+
+Indices = NDArray[np.intp]
+Labels = NDArray[np.int32]
+Summary = TypeVar("Summary")
+
+# These are read in place. Any other type is converted to the first.
+DTYPES = [np.dtype(np.float64)] + [np.dtype(code) for code in np.typecodes["AllInteger"] + "ef?"]
+# Data with more columns is "wide": it is searched in a projection, and stays sparse if it is.
+NARROW = 64
+_BLOCK_NUMBERS = 2**17
+_BLOCK_ROWS = 2**13
+# Scaled numbers are clipped to this, so that sums of their squares stay finite.
+_LARGEST = 2.0**300
+
+
+class Units(NamedTuple):
+    """How numbers of X become those that the models see."""
+
+    scale: float
+    unit_rows: bool
+
+
+class Source(Protocol):
+    """Rows in memory or on a cluster."""
+
+    n_rows: int
+    n_features: int
+    weights: Floats | None
+    float_type: Any
+    largest: float
+
+    def gather(self, indices: Indices) -> "tuple[Table, Indices]":
+        """A table in memory that holds these rows, and where it holds them."""
+
+    def summarize(self, function: "Callable[[Table], Summary]", units: Units) -> list[Summary]:
+        """The function of each part of the rows."""
+
+    def map_rows(self, function: "Callable[[Table], Any]", units: Units, like: Any) -> Any:
+        """One row of results for each row, of the type and the columns of the array `like`."""
+
+
+def largest_magnitude(array: Any) -> float:
+    numbers = array.data if sparse.issparse(array) else array
+    return max(float(numbers.max(initial=0)), -float(numbers.min(initial=0)))
+
+
+def safe_scale(largest: float) -> float:
+    """A power of two that keeps squares from overflowing or vanishing: 1 for ordinary data."""
+    exponent = math.frexp(largest)[1]
+    return 1.0 if abs(exponent) < 200 else math.ldexp(1.0, min(-exponent, 1000))
+
+
+def dense(block: Any) -> Floats:
+    return block.toarray() if sparse.issparse(block) else block
+
+
+class Table:
+    """A validated array or CSR matrix with optional weights, read as float64 in `units`."""
+
+    def __init__(
+        self, X: Any, weights: Floats | None, units: Units | None = None, largest: Any = None
+    ) -> None:
+        self.X, self.weights, self.units = X, weights, units or Units(1.0, False)
+        self.largest = largest_magnitude(X) if largest is None else largest
+        self.n_rows, self.n_features = X.shape
+        self.float_type = np.float32 if X.dtype == np.float32 else np.float64
+        self.is_wide = self.n_features > NARROW
+        self.stays_sparse = self.is_wide and sparse.issparse(X)
+
+    def in_units(self, units: Units) -> "Table":
+        return Table(self.X, self.weights, units, self.largest)
+
+    def gather(self, indices: Indices) -> "tuple[Table, Indices]":
+        return self, indices
+
+    def summarize(self, function: "Callable[[Table], Summary]", units: Units) -> list[Summary]:
+        return [function(self.in_units(units))]
+
+    def map_rows(self, function: "Callable[[Table], Any]", units: Units, like: Any) -> Any:
+        return function(self.in_units(units))
+
+    def take(self, which: slice | Indices) -> Any:
+        """Some rows, as a C-ordered array or, if wide and sparse, a canonical CSR array."""
+        block = self.X[which]
+        if sparse.issparse(block):
+            block = sparse.csr_array(block, dtype=np.float64, copy=True)
+            block.sum_duplicates()
+        if not self.stays_sparse:
+            block = np.ascontiguousarray(dense(block), dtype=np.float64)
+        if self.units.unit_rows:
+            return unit_length(block)
+        scale = self.units.scale
+        if self.largest * scale > _LARGEST:
+            limit = _LARGEST / scale
+            block = _with_numbers(block, lambda numbers: numbers.clip(-limit, limit))
+        return block if scale == 1 else block * scale
+
+    def blocks(
+        self, indices: Indices | None = None, n_outputs: int = 1
+    ) -> Iterator[tuple[slice, Any]]:
+        """All rows, or some, in blocks that fit the cache with `n_outputs` numbers a row."""
+        n_rows = self.n_rows if indices is None else len(indices)
+        width = self.X.nnz // max(self.n_rows, 1) if self.stays_sparse else self.n_features
+        step = min(max(_BLOCK_NUMBERS // max(width, n_outputs), 256), _BLOCK_ROWS)
+        for start in range(0, n_rows, step):
+            span = slice(start, min(start + step, n_rows))
+            yield span, self.take(span if indices is None else indices[span])
+
+
+def peaks(block: Any) -> Floats:
+    """The largest magnitude in each row."""
+    return dense(abs(block).max(axis=1)).ravel()
+
+
+def squared_lengths(block: Any) -> Floats:
+    if sparse.issparse(block):
+        return block.power(2).sum(axis=1)
+    return np.einsum("ij,ij->i", block, block)
+
+
+def unit_length(block: Any) -> Any:
+    """Rows of zeros stay as they are. The first division keeps the squares in range."""
+    block = _divide_rows(block, peaks(block))
+    return _divide_rows(block, np.sqrt(squared_lengths(block)))
+
+
+def _divide_rows(block: Any, divisors: Floats) -> Any:
+    divisors = np.where(divisors > 0, divisors, 1)
+    if sparse.issparse(block):
+        return _with_numbers(
+            block, lambda numbers: numbers / divisors.repeat(np.diff(block.indptr))
+        )
+    return block / divisors[:, None]
+
+
+def _with_numbers(block: Any, change: Callable[[Floats], Floats]) -> Any:
+    if sparse.issparse(block):
+        return sparse.csr_array((change(block.data), block.indices, block.indptr), block.shape)
+    return change(block)

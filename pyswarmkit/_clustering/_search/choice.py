@@ -1,0 +1,181 @@
+"""Search under the models that the settings allow, and choose among their answers."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pyswarmkit._clustering._criteria.overlap import ONE_CLUSTER, auto
+from pyswarmkit._clustering._data.graph import Graph
+from pyswarmkit._clustering._data.lazy import lazy
+from pyswarmkit._clustering._data.subset import Subset
+from pyswarmkit._clustering._models.base import Clusters, Model, Reading
+from pyswarmkit._clustering._models.connected import ConnectedModel
+from pyswarmkit._clustering._models.elliptical import EllipticalModel
+from pyswarmkit._clustering._models.round import RoundModel
+from pyswarmkit._clustering._search.flight import Findings
+from pyswarmkit._clustering._search.settings import Settings
+
+# Fewer points than this have no shape to speak of.
+_LEAST_POINTS = 12
+# The graph holds at least so many points for each round cluster.
+_POINTS_PER_CLUSTER = 40
+# Counts that differ by at most the first share are much the same, as are scores by the second.
+_SAME_COUNT, _SAME_SCORE = 0.14, 0.05
+
+
+class Outcome(NamedTuple):
+    shape: str
+    clusters: Clusters
+    scores: dict[int, float]
+    n_iter: int
+
+
+class Choice:
+    """Each search runs when its findings are first needed."""
+
+    def __init__(self, subset: Subset, settings: Settings, rng: np.random.Generator) -> None:
+        self.subset, self.settings, self.rng = subset, settings, rng
+        self.counts = settings.counts(len(subset), subset.is_few_values)
+        self.criterion = settings.criterion
+
+    def outcome(self) -> Outcome:
+        is_plain = len(self.subset) < _LEAST_POINTS or self.subset.is_few_values
+        findings = SHAPES["round" if is_plain else self.settings.shape](self)
+        if not findings.is_feasible:
+            findings = self.round()
+        model = findings.model
+        return Outcome(model.shape, model.build(findings.best), findings.scores, findings.n_iter)
+
+    def round(self) -> Findings:
+        return self._round
+
+    def elliptical(self) -> Findings:
+        """The best ellipses that show more than one group would, or else one cluster."""
+        findings, model = self._pieces, self._ellipses
+        if self.counts[0] > 1:
+            return findings
+        one = model.one_cluster()
+        if self.criterion is not None:
+            findings.note(one)
+            return findings
+        one = one._replace(score=ONE_CLUSTER)
+        for reading in self._trials():
+            if model.evidence(reading).shows_clusters():
+                return findings.with_winner(reading, one)
+        return findings.with_winner(one)
+
+    def connected(self) -> Findings:
+        """The best linked tiles. Unless their valleys are plain, the ellipses have a say."""
+        model = self._tiles
+        findings = self._search(model)
+        if self.counts[0] == 1 and self.criterion is None:
+            findings.note(model.one_cluster())
+        if self.criterion is not None or self.counts[0] > 1 or model.is_divided(findings.best):
+            return findings
+        if not self._pieces.is_feasible:
+            return findings
+        evidence = self._ellipses.evidence(self._pieces.best)
+        if not evidence.shows_structure():
+            return findings.with_winner(model.one_cluster())
+        # Ellipses are larger tiles, which can show a valley that neighbors cannot.
+        if findings.best.n_clusters == 1 and (links := evidence.links()) is not None:
+            linked = model.linked(self._pieces.best.labels, links)
+            return findings.with_winner(linked) if linked.score < math.inf else findings
+        return findings
+
+    def auto(self) -> Findings:
+        """Ellipses, unless they are mere pieces of connected clusters, or round ones will do."""
+        if self.criterion is not None:
+            candidates = (self.round(), self.elliptical(), self.connected())
+            return min((f for f in candidates if f.readings), key=lambda f: f.best.score)
+        if self._ellipses.confirms_start() or not self._pieces.is_feasible:
+            return self.round()
+        pieces = self._pieces.best
+        evidence = self._ellipses.evidence(pieces)
+        ellipses = self.elliptical()
+        if evidence.may_be_pieces() and (bodies := self.connected()).is_feasible:
+            best = bodies.best
+            if evidence.are_pieces_of(
+                best.labels, self._tiles.has_only_gaps(best), self._round_count
+            ):
+                return bodies if best.n_clusters > 1 else self._as_round(bodies)
+            if self._tiles.is_divided(best):
+                ellipses = self._pieces.with_winner(pieces)
+            elif ellipses.best.n_clusters == 1 < best.n_clusters:
+                return bodies
+        return self._as_round(ellipses) if self._ellipses.are_round(ellipses.best) else ellipses
+
+    def _trials(self) -> list[Reading]:
+        """The best ellipses, then coarser ones in case those only cut up a large cluster.
+
+        Each trial is a chance of false evidence, so only the round model's count follows. On a
+        line, where cutting up costs least doubt, all smaller counts do.
+        """
+        ranked = sorted(self._pieces.readings.values(), key=lambda reading: reading.score)
+        ranked = [reading for reading in ranked if reading.score < math.inf]
+        trials = ranked[:1] + [r for r in ranked if r.n_clusters == self._round_count]
+        if self._graph.points.shape[1] == 1:
+            trials += [r for r in ranked if r.n_clusters < ranked[0].n_clusters]
+        return trials
+
+    def _as_round(self, findings: Findings) -> Findings:
+        """The same scores, with the round model's clusters as the winner."""
+        best, found = findings.best, self._round.best
+        if best.n_clusters == 1:
+            found = found._replace(n_clusters=1, details=self.subset.mean[None])
+        readings = {**findings.readings, best.n_clusters: found._replace(score=best.score)}
+        return Findings(self._round.model, readings, findings.n_iter)
+
+    def _search(self, model: Model) -> Findings:
+        return self.settings.pilot.search(model, self.rng)
+
+    @lazy
+    def _round(self) -> Findings:
+        is_guide = self.settings.shape != "round" and self.criterion is None
+        return self._search(RoundModel(self.subset, self.counts, self.criterion or auto, is_guide))
+
+    @property
+    def _round_count(self) -> int:
+        return self._round.best.n_clusters
+
+    @lazy
+    def _graph(self) -> Graph:
+        return Graph(self.subset, _POINTS_PER_CLUSTER * self._round_count, self.rng)
+
+    @lazy
+    def _ellipses(self) -> EllipticalModel:
+        return EllipticalModel(self._graph, self.counts, self.criterion, self._round.best.details)
+
+    @lazy
+    def _tiles(self) -> ConnectedModel:
+        return ConnectedModel(
+            self._graph, self.counts, self.criterion, self._round_count, self.settings.outliers
+        )
+
+    @lazy
+    def _pieces(self) -> Findings:
+        """The best ellipses, whether or not they are more than pieces of something."""
+        findings = self._search(self._ellipses)
+        seconded = findings.readings.get(self._round_count)
+        if self.criterion is not None or seconded is None or seconded.score == math.inf:
+            return findings
+        # Modularity hardly tells large counts apart, or notices tiny clusters. The round model's
+        # criterion does.
+        best = findings.best
+        is_near = abs(seconded.n_clusters - best.n_clusters) <= _SAME_COUNT * seconded.n_clusters
+        is_finer = (
+            seconded.n_clusters > best.n_clusters and seconded.score < best.score + _SAME_SCORE
+        )
+        if is_near or (is_finer and self._ellipses.evidence(seconded).has_only_gaps()):
+            return findings.with_winner(seconded)
+        return findings
+
+
+SHAPES: dict[str, Callable[[Choice], Findings]] = {
+    "auto": Choice.auto,
+    "round": Choice.round,
+    "elliptical": Choice.elliptical,
+    "connected": Choice.connected,
+}
