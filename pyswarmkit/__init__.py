@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pyswarmkit._fitting.minimizer import PSOMinimizer
     from pyswarmkit._optimize.minimize import minimize
     from pyswarmkit._optimize.minimize_md import minimize_md
+    from pyswarmkit._optimize.minimize_pareto import minimize_pareto
     from pyswarmkit._optimize.swarm import Swarm
     from pyswarmkit._search_cv import PSOSearchCV
 
@@ -25,6 +26,7 @@ __all__ = [
     "curve_fit",
     "minimize",
     "minimize_md",
+    "minimize_pareto",
 ]
 
 # Names load on first use, so that `minimize` does not wait for scikit-learn or matplotlib.
@@ -36,6 +38,7 @@ _HOMES = {
     "curve_fit": "_fitting.curve_fit",
     "minimize": "_optimize.minimize",
     "minimize_md": "_optimize.minimize_md",
+    "minimize_pareto": "_optimize.minimize_pareto",
 }
 _SUBMODULES = ("analysis", "benchmarks", "parts", "plot")
 

@@ -1,0 +1,30 @@
+from pyswarmkit._ext.engine.rng cimport Random
+from pyswarmkit._ext.engine.state cimport Stateful
+from pyswarmkit._ext.pareto.ends cimport Ends
+from pyswarmkit._ext.pareto.frame cimport Frame
+from pyswarmkit._ext.pareto.volume cimport Volume
+
+
+cdef class Archive(Stateful):
+    cdef readonly Py_ssize_t capacity, dim
+    cdef public Py_ssize_t count, width
+    cdef public double gained
+    cdef double[:, ::1] x, values, scaled
+    cdef double[::1] tilts, worth, newcomer
+    cdef Py_ssize_t[::1] beaten
+    cdef Py_ssize_t n_beaten
+    cdef Ends ends
+    cdef Frame frame
+    cdef Volume volume
+
+    cpdef open(self, Py_ssize_t width)
+    cdef double offer(self, const double* x, const double* values) noexcept nogil
+    cdef void refit(self) noexcept nogil
+    cdef Py_ssize_t pick(self, Random random, double end_share) noexcept nogil
+    cdef Py_ssize_t nearest(self, Py_ssize_t member, Py_ssize_t start, Py_ssize_t n) noexcept nogil
+    cdef bint is_dominated(self, const double* scaled, double tilt) noexcept nogil
+    cdef double stage(self) noexcept nogil
+    cdef void enroll(self) noexcept nogil
+    cdef void weigh(self) noexcept nogil
+    cdef Py_ssize_t least_worth(self) noexcept nogil
+    cdef void remove(self, Py_ssize_t member) noexcept nogil

@@ -1,0 +1,226 @@
+"""The best points so far: none dominates another, and together they dominate the most."""
+
+import numpy as np
+
+from pyswarmkit._ext.engine.state import checked
+from pyswarmkit._ext.pareto.rays import Rays
+from pyswarmkit._ext.pareto.volume import Staircase
+from pyswarmkit._ext.simd.dispatch import as_rows, zero_rows
+
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from pyswarmkit._ext.engine.space cimport clip
+from pyswarmkit._ext.pareto.volume cimport REFERENCE
+
+MOST_OBJECTIVES = 64
+# Moving the frame means casting all rays again, so it may lag by this share of its span.
+cdef double LOOSEST_FIT = 0.05
+
+
+cdef inline double tilt_of(const double* scaled, Py_ssize_t width) noexcept nogil:
+    """What is added to each objective before points are compared.
+
+    A point that is far worse in one objective and better by a trifle in another then counts as
+    dominated. Such outliers would otherwise stay for ever, and stretch the frame.
+    """
+    cdef Py_ssize_t j
+    cdef double total = 0
+    for j in range(width):
+        total += clip(scaled[j], -1, 2)
+    return (1e-4 if width == 2 else 2e-3) * total
+
+
+cdef class Archive(Stateful):
+    """At most `capacity` points. When it is full, the one that adds the least hypervolume leaves.
+
+    The members at the `ends` stay. `gained` sums the gains in hypervolume, as shares of the frame
+    at their time. `width` is 0 until the number of objectives is known.
+    """
+
+    def __init__(self, Py_ssize_t capacity, Py_ssize_t dim):
+        self.capacity, self.dim = capacity, dim
+        self.x = self.keep("x", zero_rows(capacity, max(dim, 1)))
+        self.worth, self.beaten = np.zeros(capacity + 1), np.zeros(capacity, np.intp)
+        self.keep_attributes(("count",), (0, capacity))
+        self.keep_attributes(("gained", "width"))
+
+    cpdef open(self, Py_ssize_t width):
+        """Make room for `width` objectives, unless that is done."""
+        if self.width:
+            return
+        if not 2 <= width <= MOST_OBJECTIVES:
+            raise ValueError(f"an archive cannot hold {width} objectives")
+        self.values = self.keep("values", np.zeros((self.capacity, width)))
+        scaled = self.keep("scaled", np.zeros((self.capacity + 1, width)))
+        self.tilts = self.keep("tilts", np.zeros(self.capacity + 1))
+        self.ends = self.keep("ends", Ends(self.capacity, width))
+        self.frame = self.keep("frame", Frame(width))
+        self.volume = self.keep("volume", Staircase(scaled) if width == 2 else Rays(scaled))
+        self.scaled, self.newcomer, self.width = scaled, np.zeros(width), width
+
+    def load(self, state, prefix=""):
+        width = checked(state, prefix + "width", np.array(0), (0, MOST_OBJECTIVES)).item()
+        if width:
+            self.open(width)
+        super().load(state, prefix)
+        if self.count != (self.volume.count if width else 0):
+            raise ValueError(f"the stored {prefix}count is out of range")
+
+    def copy(self):
+        twin = Archive(self.capacity, self.dim)
+        twin.load(self.state())
+        return twin
+
+    def members(self):
+        """Their points and their values."""
+        x = np.asarray(self.x)[:self.count, :self.dim].copy()
+        return x, np.asarray(self.values)[:self.count].copy() if self.width else np.empty((0, 0))
+
+    def add(self, x, values):
+        """Offer each row of `x`, with its row of `values`."""
+        cdef const double[:, ::1] rows = as_rows(x), table = np.ascontiguousarray(values, float)
+        self.open(table.shape[1])
+        if np.shape(x) != (len(table), self.dim) or table.shape[1] != self.width:
+            raise ValueError("the points do not fit the archive")
+        for i in range(rows.shape[0]):
+            self.offer(&rows[i, 0], &table[i, 0])
+        self.refit()
+
+    def shrink(self, Py_ssize_t capacity):
+        """Drop the members of least worth, one by one, and then give each another chance."""
+        if not 0 < capacity < self.count:
+            return
+        before = self.members()
+        self.refit()
+        self.ends.make_room(capacity)
+        while self.count > capacity:
+            # A candidate beyond the reference point changes no worth.
+            self.newcomer[:] = 2
+            self.stage()
+            self.weigh()
+            self.worth[self.count] = INFINITY
+            self.remove(self.least_worth())
+        self.capacity = capacity
+        # With fewer members than objectives the frame would collapse.
+        for _ in range(3 if capacity >= self.width else 0):
+            self.add(*before)
+
+    cdef double offer(self, const double* x, const double* values) noexcept nogil:
+        """Take a point if that improves the front, and return by how much."""
+        cdef Py_ssize_t k, loser = -1
+        self.frame.scale(values, &self.newcomer[0])
+        if self.is_dominated(&self.newcomer[0], tilt_of(&self.newcomer[0], self.width)):
+            return 0
+        cdef double lead = self.stage(), before = self.volume.total()
+        if self.n_beaten == 0 and self.count == self.capacity:
+            self.weigh()
+            loser = self.least_worth()
+            if loser == self.count:
+                return 0
+            self.remove(loser)
+        for k in reversed(range(self.n_beaten)):
+            self.remove(self.beaten[k])
+        memcpy(&self.x[self.count, 0], x, self.x.shape[1] * sizeof(double))
+        memcpy(&self.values[self.count, 0], values, self.width * sizeof(double))
+        self.enroll()
+        cdef double gain = min(self.volume.total() - before, 1.0)
+        for k in range(self.width):
+            if not -0.5 < self.newcomer[k] < REFERENCE:
+                # The volume does not reach this far, so the gain is that of a strip at its edge.
+                gain += (REFERENCE - 1) * min(lead, 1.0)
+                self.refit()
+                break
+        self.gained += gain
+        return max(gain, 0.0)
+
+    cdef void refit(self) noexcept nogil:
+        """Move the frame, if the members have moved away from it."""
+        cdef Py_ssize_t i, count
+        if self.count == 0:
+            return
+        self.frame.forget()
+        for i in range(self.count):
+            self.frame.cover(&self.values[i, 0])
+        if self.frame.misfit() < (0.01 if self.width == 2 else LOOSEST_FIT):
+            return
+        self.frame.fit()
+        self.volume.clear()
+        count, self.count = self.count, 0
+        for i in range(count):
+            self.frame.scale(&self.values[i, 0], &self.newcomer[0])
+            self.enroll()
+
+    cdef Py_ssize_t pick(self, Random random, double end_share) noexcept nogil:
+        """A random member, or in a share of the cases one at an end of the front."""
+        if random.uniform() < end_share and self.ends.count > 0:
+            return self.ends.holders[random.below(self.ends.count)]
+        return random.below(self.count)
+
+    cdef Py_ssize_t nearest(self, Py_ssize_t member, Py_ssize_t start, Py_ssize_t n) noexcept nogil:
+        """The nearest other member among the `n` from `start` on."""
+        cdef Py_ssize_t j, _, other = start, found = member
+        cdef double least = INFINITY, distance
+        for _ in range(min(n, self.count)):
+            distance = 0
+            for j in range(self.width):
+                distance += (self.scaled[other, j] - self.scaled[member, j]) ** 2
+            if distance < least and other != member:
+                least, found = distance, other
+            other = other + 1 if other + 1 < self.count else 0
+        return found
+
+    cdef bint is_dominated(self, const double* scaled, double tilt) noexcept nogil:
+        """If it is not, `beaten` lists the members that it dominates."""
+        cdef Py_ssize_t i, j, width = self.width
+        cdef const double* member = &self.scaled[0, 0]
+        cdef double least, most, gap
+        self.n_beaten = 0
+        for i in range(self.count):
+            least = most = scaled[0] - member[0]
+            for j in range(1, width):
+                gap = scaled[j] - member[j]
+                least, most = min(least, gap), max(most, gap)
+            if least >= self.tilts[i] - tilt:
+                return True
+            if most <= self.tilts[i] - tilt:
+                self.beaten[self.n_beaten] = i
+                self.n_beaten += 1
+            member += width
+        return False
+
+    cdef double stage(self) noexcept nogil:
+        """Make the scaled `newcomer` the candidate. Return how far it would extend the front."""
+        memcpy(&self.scaled[self.count, 0], &self.newcomer[0], self.width * sizeof(double))
+        self.tilts[self.count] = tilt_of(&self.newcomer[0], self.width)
+        return self.ends.mark(self.count, &self.newcomer[0], self.tilts[self.count])
+
+    cdef void enroll(self) noexcept nogil:
+        self.stage()
+        self.ends.add(self.count)
+        self.volume.add()
+        self.count += 1
+
+    cdef void weigh(self) noexcept nogil:
+        self.volume.weigh(&self.worth[0])
+        self.ends.spare(self.count, &self.worth[0])
+
+    cdef Py_ssize_t least_worth(self) noexcept nogil:
+        """Among the members and the candidate, which loses a tie."""
+        cdef Py_ssize_t i, loser = self.count
+        cdef double least = self.worth[loser]
+        for i in range(self.count):
+            if self.worth[i] < least:
+                least, loser = self.worth[i], i
+        return loser
+
+    cdef void remove(self, Py_ssize_t member) noexcept nogil:
+        cdef Py_ssize_t last = self.count - 1, size = self.width * sizeof(double)
+        self.volume.remove(member)
+        self.ends.remove(member, last)
+        self.count = last
+        if member != last:
+            memcpy(&self.x[member, 0], &self.x[last, 0], self.x.shape[1] * sizeof(double))
+            memcpy(&self.values[member, 0], &self.values[last, 0], size)
+            memcpy(&self.scaled[member, 0], &self.scaled[last, 0], size)
+            self.tilts[member] = self.tilts[last]

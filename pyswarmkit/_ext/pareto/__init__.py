@@ -1,0 +1,1 @@
+"""Several objectives: the archive of the front, and the search that feeds it."""

@@ -1,0 +1,19 @@
+from numpy.typing import ArrayLike
+
+from pyswarmkit._checks import Floats
+from pyswarmkit._ext.engine.state import Stateful
+
+MOST_OBJECTIVES: int
+
+class Archive(Stateful):
+    capacity: int
+    dim: int
+    count: int
+    width: int
+    gained: float
+    def __init__(self, capacity: int, dim: int) -> None: ...
+    def open(self, width: int) -> None: ...
+    def copy(self) -> Archive: ...
+    def members(self) -> tuple[Floats, Floats]: ...
+    def add(self, x: ArrayLike, values: ArrayLike) -> None: ...
+    def shrink(self, capacity: int) -> None: ...

@@ -1,0 +1,3 @@
+from pyswarmkit._ext.pareto.volume import Volume
+
+class Rays(Volume): ...

@@ -1,0 +1,95 @@
+"""The private method behind `minimize_pareto`."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pyswarmkit._checks import Floats, check_memory
+from pyswarmkit._ext.engine.rng import Random
+from pyswarmkit._ext.engine.search import Search, Slack
+from pyswarmkit._ext.pareto.archive import Archive
+from pyswarmkit._ext.pareto.flock import Flock
+from pyswarmkit._ext.pareto.pareto_swarm import ParetoSwarm
+from pyswarmkit._ext.pareto.scout import Scout
+from pyswarmkit._ext.searches.covariance import CovarianceSearch
+from pyswarmkit._ext.swarm.particles import Particles
+from pyswarmkit._problem.equalities import onto_equalities
+from pyswarmkit._problem.problem import Problem
+from pyswarmkit._searches.launch import Launch
+from pyswarmkit.parts._base import checked, count
+from pyswarmkit.parts._method import Method
+from pyswarmkit.parts._topologies import Adjacency, Ring, check_topology
+
+_USUAL_SIZE = 16
+# With more variables, a front is found before a full covariance is learned.
+_LARGEST_FOR_FULL_COVARIANCE = 60
+# The scout's samples need not pin a point down more finely than a front can show.
+_SCOUT_TOL = 1e-4
+# The iterations over which a topology that follows a schedule runs through it.
+_HORIZON = 500
+
+
+@dataclass
+class FrontSearch(Method):
+    """Its searches all feed the `archive`, which the plan sets and stores."""
+
+    n_particles: int | None = count(None, 4, 4096)
+    topology: Any = checked(partial(Ring, reach=2), check_topology)
+
+    def _feed(self, archive: Archive) -> None:
+        self._archive = archive
+
+    def _size(self) -> int:
+        usual = len(self.topology.matrix) if isinstance(self.topology, Adjacency) else _USUAL_SIZE
+        return self.n_particles or max(usual, 4)
+
+    def _check_problem(self, problem: Problem) -> None:
+        size = self._size()
+        check_memory(f"n_particles={size} in {problem.dim} dimensions", 96.0 * size * problem.dim)
+        self.topology._check_size(size)
+
+    def _launch(self, launch: Launch) -> Search:
+        problem, size, extent = launch.problem, self._size(), launch.extent.width
+        sample = launch.random_points(max(2 * size, len(launch.guesses)))
+        sample[: len(launch.guesses)] = launch.guesses
+        # All later draws come from this one source, which is stored.
+        random = Random(launch.generator)
+        make_sampler = partial(self._sampler, launch, random)
+        has_equalities = problem.constraints is not None and problem.constraints.has_equalities
+        return ParetoSwarm(
+            problem.space,
+            sample,
+            size,
+            self._archive,
+            partial(self._flock, launch, random),
+            lambda flock: Scout(flock, make_sampler, launch.region.low, launch.region.high),
+            partial(onto_equalities, problem, extent) if has_equalities else None,
+        )
+
+    def _flock(self, launch: Launch, random: Random, width: int) -> Flock:
+        problem, size = launch.problem, self._size()
+        topology = self.topology._build(
+            Particles(np.zeros((size, problem.dim)), _HORIZON, random), size
+        )
+        topology.populate(np.arange(size))
+        # Slack lets particles cross the infeasible gaps that often cut a front apart.
+        slack = Slack(problem.constraints is not None, 0.95)
+        return Flock(problem.space, self._archive, topology, slack, launch.extent.width, width)
+
+    def _sampler(self, launch: Launch, random: Random, mean: Floats, spread: float) -> Search:
+        problem = launch.problem
+        return CovarianceSearch(
+            problem.space,
+            mean,
+            launch.extent.width,
+            spread,
+            self._size(),
+            problem.dim > _LARGEST_FOR_FULL_COVARIANCE,
+            Slack(False, 1),
+            _SCOUT_TOL,
+            math.inf,
+            random,
+        )
