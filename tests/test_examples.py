@@ -29,7 +29,8 @@ def test_example(script, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/minimize.md", "docs/simulations.md", "docs/methods.md"]
+    "page",
+    ["README.md", "docs/minimize.md", "docs/fitting.md", "docs/simulations.md", "docs/methods.md"],
 )
 def test_code_in_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -114,7 +114,7 @@ class Fitting(Plan):
             return None if others else self._explore()
         if others:
             return None
-        return self._finish()
+        return self._finish(engine)
 
     def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
         is_wanted = self.attempts[_REFINE] > 0 and self.convergence(engine) < 1
@@ -181,7 +181,9 @@ class Fitting(Plan):
                 self.opening_value = min(self.opening_value, fit.value)
             if self._prefers(fit):
                 self.fit = fit
-                self.form.load(findings, "form.")
+                # At a degenerate fit, a linear parameter may not show as one.
+                if findings["form.is_linear"].sum() >= self.form.is_linear.sum():
+                    self.form.load(findings, "form.")
 
     def _prefers(self, new: Fit) -> bool:
         """Huge values, as of a far alias, may gain by rounding alone. Then the nearer fit wins."""
@@ -205,17 +207,15 @@ class Fitting(Plan):
             return self._turn(_VARY, self.fit.x)
         return self._turn(_AFRESH)
 
-    def _finish(self) -> Turn | Ending:
-        if self.fit.value == np.inf:
-            return Ending.UNSETTLED
-        if not self.fit.is_settled and self.n_retries < _MOST_RETRIES:
+    def _finish(self, engine: Engine) -> Turn | Ending:
+        answer = self.answer(Found.of(engine.best), ())
+        if answer.x is not self.fit.x or not self.fit.is_settled:
             self.n_retries += 1
-            return self._turn(_REFINE, self.fit.x)
+            is_worth_it = self.n_retries <= _MOST_RETRIES and answer.value < np.inf
+            return self._turn(_REFINE, answer.x) if is_worth_it else Ending.UNSETTLED
         if not (self.has_sought_twin or self._is_the_openings() or self.form.is_linear.all()):
             self.has_sought_twin = True
             return self._turn(_TWIN, self.fit.x)
-        if not self.fit.is_settled:
-            return Ending.UNSETTLED
         if self._is_solved():
             return Ending.SOLVED
         return Ending.AGREED if self.n_agreeing >= 2 else Ending.STALLED

@@ -40,6 +40,10 @@ def as_model(f):
     return lambda params, X: f(X[:, 0], *params)
 
 
+def decay_model(params, X):
+    return decay(X[:, 0], *params)
+
+
 def linear_fit(columns, y):
     """The textbook's coefficients and covariance."""
     design = np.column_stack(columns)

@@ -138,6 +138,15 @@ def test_asynchronous_workers_and_skipped_errors():
     assert_allclose(estimator.x_, optimize.curve_fit(decay, T, DECAYED)[0], rtol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_files_of_release_1_1(tmp_path):
+    stored = pickle.loads((FIXTURES / "minimizer-1.1.pickle").read_bytes())
+    assert_allclose(stored.predict(X), decay(T, *stored.x_))
+    path = shutil.copy(FIXTURES / "checkpoint-minimizer-1.1.npz", tmp_path)
+    resumed = fitter(options={"checkpoint": path}).fit(X, DECAYED)
+    assert_allclose(resumed.covariance_, stored.covariance_, rtol=1e-5)
+
+
 def test_pickle_of_release_1_0_gains_unknown_errors():
     state = {"model": decay, "x_": np.ones(3), "_format_version": 1}
     estimator = PSOMinimizer.__new__(PSOMinimizer)
