@@ -12,11 +12,14 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 import cloudpickle
+
+if sys.platform == "win32":
+    import msvcrt
 
 # A child that has had no request for this long exits.
 LIFETIME = 300.0
@@ -39,22 +42,17 @@ class Child:
     """The parent's end. Requests go to the child's standard input, and replies come back."""
 
     def __init__(self, environment: Mapping[str, str]) -> None:
-        output = None
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):
-                output = os.dup(1)
-        # A session of its own, so that it misses Ctrl-C and dies with the programs that fun starts.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            pass_fds=() if output is None else (output,),
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-        if output is not None:
-            os.close(output)
+        with _shared_output() as (output, options):
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=environment,
+                # Its own session, so that it misses Ctrl-C and dies with the programs of fun.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                **options,
+            )
         self.request((sys.path, output))
 
     @property
@@ -99,6 +97,26 @@ class Child:
                 pipe.close()
 
 
+@contextlib.contextmanager
+def _shared_output() -> Iterator[tuple[int | None, dict[str, Any]]]:
+    """Our standard output as a child will know it, and the options of `Popen` that pass it on."""
+    try:
+        descriptor = os.dup(1)
+    except OSError:
+        yield None, {}
+        return
+    try:
+        if sys.platform == "win32":
+            os.set_inheritable(descriptor, True)
+            handle = msvcrt.get_osfhandle(descriptor)
+            inherited = subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})
+            yield handle, {"startupinfo": inherited}
+        else:
+            yield descriptor, {"pass_fds": (descriptor,)}
+    finally:
+        os.close(descriptor)
+
+
 def _kill_tree(pid: int) -> None:
     with contextlib.suppress(OSError):
         if sys.platform == "win32":
@@ -108,7 +126,9 @@ def _kill_tree(pid: int) -> None:
 
 
 def serve(output: int | None) -> None:
-    """The child's main function. What `fun` prints goes to the descriptor `output`."""
+    """The child's main function. What `fun` prints goes to `output`."""
+    if sys.platform == "win32" and output is not None:
+        output = msvcrt.open_osfhandle(output, os.O_WRONLY)
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2 if output is None else output, 1)

@@ -166,7 +166,7 @@ def read_axis(name: str, values: Any, generator: np.random.Generator) -> Axis:
 
 def cell(quantiles: Any, n_cells: float) -> Any:
     """Which of so many equal parts of the unit interval each quantile lies in."""
-    return np.minimum(quantiles * n_cells, n_cells - 1).astype(int)
+    return np.minimum(quantiles * n_cells, n_cells - 1).astype(np.int64)
 
 
 def _centers(n_cells: int) -> Floats:

@@ -122,7 +122,8 @@ def test_threads_of_blas_change_nothing(method):
         fun = Recorded(rosen)
         with threadpool_limits(n_threads):
             minimize(fun, bounds=[(-5, 5)] * 60, method=method, maxfev=2500, rng=0)
-            assert {pool["num_threads"] for pool in threadpool_info()} == {n_threads}
+            blas = (pool for pool in threadpool_info() if pool["user_api"] == "blas")
+            assert {pool["num_threads"] for pool in blas} == {n_threads}
         return fun.points
 
     np.testing.assert_array_equal(points(1), points(2))
