@@ -64,6 +64,24 @@ def bipop(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
     cma.fmin2(fun, start, 0.2 * (high - low), options, restarts=9, bipop=True)
 
 
+def lq_cma(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    import cma
+
+    generator, (low, high) = np.random.default_rng(seed), bounds[0]
+    options = {"bounds": [low, high], "seed": seed + 1, "verbose": -9, "maxfevals": budget}
+    start = low + (high - low) * generator.uniform(0.1, 0.9, len(bounds))
+    cma.fmin_lq_surr2(fun, start, 0.2 * (high - low), options)
+
+
+def cobyqa(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+    """Like ``auto``, it starts at the center. Restarts are from random points."""
+    low, high = bounds.T
+    is_first = not getattr(fun, "errors", None)
+    start = (low + high) / 2 if is_first else np.random.default_rng(seed).uniform(low, high)
+    radii = {"initial_tr_radius": 0.2 * (high - low).min(), "final_tr_radius": 1e-8}
+    optimize.minimize(fun, start, method="COBYQA", bounds=bounds, options=radii)
+
+
 def arrde(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
     import minionpy
 
@@ -86,3 +104,4 @@ PEERS: dict[str, Optimizer] = {
     "arrde": arrde,
     "bipop": bipop,
 }
+FOR_SMALL_BUDGETS: dict[str, Optimizer] = {"cobyqa": cobyqa, "lq_cma": lq_cma}

@@ -1,9 +1,10 @@
-"""How close each optimizer gets on BBOB or CEC 2014, in 2000 evaluations for each variable.
+"""How close each optimizer gets on BBOB or CEC 2014.
 
-    python -m benchmarks.quality [--dims 5,20] [--instances 1,2] [--suite bbob] [--methods ...]
+    python -m benchmarks.quality [--dims 5,20] [--budget 2000] [--instances 1,2] [--suite bbob]
 
-A run scores the share of 51 targets, from 1e2 down to 1e-8, that its best error reaches.
-Methods are "auto", the peers, any named swarm, or "without:" and a stage of "auto".
+A run has `budget` evaluations for each variable. It scores the share of 51 targets, from 1e2 down
+to 1e-8, that its best error reaches. `--methods` are "auto", the peers, any named swarm, "1.0" for
+that release's recipe, or "without:" and "models" or the class of a stage of "auto".
 """
 
 import argparse
@@ -12,16 +13,17 @@ import itertools
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 
-from benchmarks._peers import PEERS, DoneError, Fun, Optimizer
+from benchmarks._peers import FOR_SMALL_BUDGETS, PEERS, DoneError, Fun, Optimizer
 from pyswarmkit import minimize
-from pyswarmkit._schedule.methods import METHODS
+from pyswarmkit._schedule import adaptive
+from pyswarmkit._schedule.recipes import CURRENT_RECIPE, RECIPES
 from pyswarmkit.benchmarks import rastrigin, rosenbrock, sphere
 
 TARGETS = np.logspace(2, -8, 51)
-EVALUATIONS_PER_VARIABLE = 2000
 
 
 class Counted:
@@ -62,23 +64,38 @@ def cec2014(dim: int, instance: int) -> Iterator[tuple[Fun, float, float]]:
         yield (lambda x, problem=problem: problem.fitness(x)[0]), 100.0 * number, 100
 
 
-def optimizer_named(name: str) -> Optimizer:
-    if name in PEERS:
-        return PEERS[name]
-    method = name
+def variant(name: str) -> contextlib.AbstractContextManager:
+    """While this is open, "auto" means another release's recipe, or lacks a stage."""
+    recipe = RECIPES.get(name, RECIPES[CURRENT_RECIPE])
+    if name == "without:models":
+        return mock.patch.object(adaptive, "_SMALL_BUDGET", 0)
     if name.startswith("without:"):
-        auto = METHODS["auto"]
+        auto = recipe.portfolio
         kept = [type(stage).__name__ != name.removeprefix("without:") for stage in auto.stages]
+        if all(kept):
+            raise ValueError(f"{name} names no stage of auto.")
         stages, shares = (list(itertools.compress(s, kept)) for s in (auto.stages, auto.shares))
-        method = replace(auto, stages=stages, shares=shares)
-    return lambda fun, bounds, budget, seed: minimize(
-        fun, bounds=bounds, method=method, maxfev=budget, tol=0, rng=seed
-    )
+        recipe = replace(recipe, portfolio=replace(auto, stages=stages, shares=shares))
+    return mock.patch.dict(RECIPES, {CURRENT_RECIPE: recipe})
 
 
-def scores(optimizer: Optimizer, suite: str, dim: int, instances: list[int]) -> np.ndarray:
+def optimizer_named(name: str) -> Optimizer:
+    if name in (peers := PEERS | FOR_SMALL_BUDGETS):
+        return peers[name]
+    method = "auto" if name in RECIPES or name.startswith("without:") else name
+
+    def optimize(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
+        with variant(name):
+            minimize(fun, bounds=bounds, method=method, maxfev=budget, tol=0, rng=seed)
+
+    return optimize
+
+
+def scores(
+    optimizer: Optimizer, suite: str, dim: int, instances: list[int], budget: int
+) -> np.ndarray:
     """For each run, the score at the whole budget and after its first tenth."""
-    budget, seeds, rows = EVALUATIONS_PER_VARIABLE * dim, itertools.count(1000 * instances[0]), []
+    seeds, rows = itertools.count(1000 * instances[0]), []
     for instance in instances:
         for fun, optimum, reach in {"bbob": bbob, "cec2014": cec2014}[suite](dim, instance):
             counted = Counted(fun, optimum, budget)
@@ -91,38 +108,45 @@ def scores(optimizer: Optimizer, suite: str, dim: int, instances: list[int]) -> 
     return np.array(rows)
 
 
-def default_costs() -> None:
+def default_costs(name: str) -> None:
     """What a call with no options spends, and how near it ends."""
     for function, dim in [(sphere, 5), (rosenbrock, 10), (rastrigin, 10)]:
         results = []
         for seed in range(20):
             moved = function.shifted(np.random.default_rng(seed).uniform(-3, 3, dim))
-            results.append(minimize(moved, bounds=[(-5, 5)] * dim, rng=seed))
+            with variant(name):
+                results.append(minimize(moved, bounds=[(-5, 5)] * dim, rng=seed))
         costs, n_solved = [r.nfev for r in results], sum(r.fun < 1e-8 for r in results)
-        spent = f"median {np.median(costs):,.0f}, most {max(costs):,}"
+        spent = f"mean {np.mean(costs):,.0f}, most {max(costs):,}"
         print(f"{dim}-D {function.name}: {n_solved} of 20 below 1e-8; evaluations: {spent}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dims", default="5,20")
+    parser.add_argument("--budget", type=int, default=2000)
     parser.add_argument("--instances", default="1,2")
     parser.add_argument("--suite", choices=("bbob", "cec2014"), default="bbob")
     parser.add_argument("--methods", default=",".join(["auto", *PEERS]))
+    parser.add_argument("--each", action="store_true", help="also score each function")
     parser.add_argument(
         "--defaults", action="store_true", help="instead, cost a call with no options"
     )
     options = parser.parse_args()
     if options.defaults:
-        default_costs()
+        default_costs(options.methods.split(",")[0])
         return
     instances = [int(number) for number in options.instances.split(",")]
     for dim in map(int, options.dims.split(",")):
         for name in options.methods.split(","):
-            whole, tenth = scores(optimizer_named(name), options.suite, dim, instances).mean(axis=0)
-            print(
-                f"{options.suite} {dim:2}-D {name:27} {whole:.3f}  (tenth: {tenth:.3f})", flush=True
-            )
+            budget = options.budget * dim
+            table = scores(optimizer_named(name), options.suite, dim, instances, budget)
+            whole, tenth = table.mean(axis=0)
+            label = f"{options.suite} {dim:2}-D {name:27}"
+            print(f"{label} {whole:.3f}  (tenth: {tenth:.3f})", flush=True)
+            if options.each:
+                each = table[:, 0].reshape(len(instances), -1).mean(axis=0)
+                print(*(f"f{k}: {score:.2f}" for k, score in enumerate(each, 1)))
 
 
 if __name__ == "__main__":

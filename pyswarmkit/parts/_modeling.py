@@ -34,14 +34,14 @@ class ModelSearch(LocalSearch):
 
     def _launch(self, launch: Launch) -> Search:
         problem, known = launch.problem, launch.memory["known"]
-        opening = _star(launch) if launch.attempt == 0 else np.empty((0, problem.dim))
+        opening = _star(launch) if launch.attempt == 0 else launch.random_points(1)
         patience = 1 if launch.attempt == 0 else 3 + problem.dim
 
         def script(journal: Journal) -> Steps:
             region = TrustRegion(problem.limits, launch.extent.width, known, patience, journal)
             return region.steps(opening)
 
-        return ReplayedSearch(problem.space, max(len(opening), 1), script)
+        return ReplayedSearch(problem.space, len(opening), script)
 
 
 def _star(launch: Launch) -> Floats:

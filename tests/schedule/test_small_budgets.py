@@ -36,11 +36,13 @@ def test_misses_are_those_of_fits_without_each_point():
     generator = np.random.default_rng(0)
     points, values = generator.normal(size=(9, 2)), generator.normal(size=9)
     doubts, prior = np.full(9, 0.1), np.zeros((2, 2))
-    miss = Quadratic.fitted(points, values, doubts, prior).misses[0]
+    miss = Quadratic.fitted(points, values, doubts, prior, n_misses=3).misses[0]
     # A point that lies where the others put it changes nothing, and is not missed.
-    values[0] += miss
+    values[-3] += miss
     assert abs(miss) > 0.1
-    assert Quadratic.fitted(points, values, doubts, prior).misses[0] == pytest.approx(0, abs=1e-6)
+    assert Quadratic.fitted(points, values, doubts, prior, 3).misses[0] == pytest.approx(
+        0, abs=1e-6
+    )
 
 
 @pytest.mark.parametrize(

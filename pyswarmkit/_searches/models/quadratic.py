@@ -13,14 +13,16 @@ _FREEDOM = 1e4
 
 @dataclass(frozen=True)
 class Quadratic:
-    """`misses` is how far it would be off at each fitted point, had that one been left out."""
+    """`misses` is its error at each of the last few points, had that one been left out."""
 
     gradient: Floats
     hessian: Floats
     misses: Floats
 
     @classmethod
-    def fitted(cls, points: Floats, values: Floats, doubts: Floats, prior: Floats) -> Self:
+    def fitted(
+        cls, points: Floats, values: Floats, doubts: Floats, prior: Floats, n_misses: int = 0
+    ) -> Self:
         """As in Powell's NEWUOA, the Hessian stays as near to `prior` as the points allow.
 
         So any number of points will do. Each may be missed by about the root of its `doubts`.
@@ -29,13 +31,14 @@ class Quadratic:
         kernel = products**2 / 4 + _FREEDOM * (products + 1)
         kernel[np.diag_indices_from(kernel)] += doubts + 1e-13 * kernel.diagonal()
         rest = values - ((points @ prior) * points).sum(axis=1) / 2
-        # Multiplying by the inverse would lose most digits.
-        solved = np.linalg.solve(kernel, np.column_stack([np.eye(len(rest)), rest]))
+        first = max(len(rest) - n_misses, 0)
+        units = np.eye(len(rest), len(rest) - first, -first)
+        solved = np.linalg.solve(kernel, np.column_stack([units, rest]))
         weights = solved[:, -1]
         return cls(
             gradient=_FREEDOM * weights @ points,
             hessian=prior + (points.T * weights) @ points / 2,
-            misses=-weights / solved.diagonal(),
+            misses=-weights[first:] / solved.diagonal(-first),
         )
 
     def change(self, points: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """A surrogate that spares a search the evaluation of its poor candidates."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from pyswarmkit._searches.stored import State, Stored
 # Even a poor order of many candidates steers better than a true one of few.
 _TRUSTED, _N_JUDGED = 0.15, 15
 _MOST_POINTS = 160
+
+Guess = Callable[[Floats], Floats]
 
 
 class Generation(Stored):
@@ -47,25 +50,27 @@ class Generation(Stored):
         rows = np.column_stack([values, self.candidates[places]])
         self.latest = np.vstack([self.latest, rows])[len(rows) :]
 
-    def guess(self) -> float:
-        """Renew the guesses. Return how well the model ranks points it has not seen, up to 1."""
-        known = self.latest[np.isfinite(self.latest[:, 0])]
-        if len(known) < len(self.width) + 4:
-            return 0.0
-        center = self.candidates[: self.count].mean(axis=0)
-        offsets, asked = ((x - center) / self.width for x in (known[:, 1:], self.candidates))
-        values, _ = heights(known[:, 0])
-        with single_threaded_blas(), np.errstate(all="ignore"):
-            # The latest points have the shape that the search has learned.
-            cloud = np.vstack([offsets[-3 * len(center) :], asked[: self.count]])
-            variances, axes = np.linalg.eigh(cloud.T @ cloud / len(cloud))
-            axes /= np.sqrt(len(center) * (variances + 1e-12 * variances[-1] + 1e-200))
-            offsets, asked = np.clip(offsets @ axes, -1e6, 1e6), asked @ axes
-            squares = (offsets**2).sum(axis=1)
-            doubts = 1e-6 * (1 + squares) ** 2
-            model = Quadratic.fitted(offsets, values, doubts, np.zeros_like(axes))
-            self.guesses = np.nan_to_num(model.change(asked))
-            return _concordance(values[-_N_JUDGED:], (values + model.misses)[-_N_JUDGED:])
+    def model(self) -> tuple[Guess, float]:
+        """A model of the latest points, and how well it ranks those it has not seen, up to 1."""
+        known, dim = self.latest[np.isfinite(self.latest[:, 0])], len(self.width)
+        if len(known) < dim + 4:
+            return lambda points: np.zeros(len(points)), 0.0
+        candidates, (values, _) = self.candidates[: self.count], heights(known[:, 0])
+        center = candidates.mean(axis=0)
+
+        def offsets(points: Floats) -> Floats:
+            return np.clip((points - center) / self.width, -1e6, 1e6)
+
+        # The latest points have the shape that the search has learned.
+        cloud = offsets(np.vstack([known[-3 * dim :, 1:], candidates]))
+        variances, axes = np.linalg.eigh(cloud.T @ cloud / len(cloud))
+        axes /= np.sqrt(dim * (variances + 1e-12 * variances[-1] + 1e-40))
+        sphered = np.clip(offsets(known[:, 1:]) @ axes, -1e6, 1e6)
+        doubts = 1e-6 * (1 + (sphered**2).sum(axis=1)) ** 2
+        model = Quadratic.fitted(sphered, values, doubts, np.zeros_like(axes), _N_JUDGED)
+        judged = values[-_N_JUDGED:]
+        trust = _concordance(judged, judged + model.misses)
+        return lambda points: np.nan_to_num(model.change(offsets(points) @ axes)), trust
 
 
 class Screened(ScriptedSearch):
@@ -83,28 +88,33 @@ class Screened(ScriptedSearch):
         self.generation = Generation(size, known, width)
 
     def ask(self) -> Floats:
-        if self.inner.n_chosen == 0:
+        if self.generation.count == 0:
             self.generation.begin(self.inner.proposal())
-            self.generation.guess()
         return self.generation.candidates[self._next()]
 
     def tell(self, values: Floats) -> None:
         generation = self.generation
         generation.add(self._next(), values)
-        is_whole = not generation.waiting().size
-        self.is_mid_iteration = not is_whole and not generation.guess() >= _TRUSTED
-        if self.is_mid_iteration:
-            return
-        told = generation.values[: generation.count]
-        told = np.where(np.isnan(told), np.inf, told)
-        if self.needs_only_order and not is_whole and np.isfinite(lowest := told.min()):
+        with single_threaded_blas(), np.errstate(all="ignore"):
+            guess, trust = generation.model()
+            generation.guesses = guess(generation.candidates)
+            self.is_mid_iteration = generation.waiting().size > 0 and not trust >= _TRUSTED
+            if not self.is_mid_iteration:
+                self._step_inner()
+                generation.guesses = guess(generation.candidates)
+
+    def _step_inner(self) -> None:
+        generation, best = self.generation, self.inner.best
+        values = generation.values[: generation.count]
+        told = np.where(np.isnan(values), np.inf, values)
+        if self.needs_only_order and np.isnan(values).any() and np.isfinite(lowest := told.min()):
             ranks = generation.guesses[: generation.count].argsort(kind="stable").argsort()
-            told = np.where(np.isposinf(generation.values[: generation.count]), np.inf, lowest)
-            told += ranks * np.spacing(abs(lowest))
-        best = self.inner.best
+            told = np.where(values == np.inf, np.inf, lowest + ranks * np.spacing(abs(lowest)))
         best.x[:], best.value, best.violation = self.best.x, self.best.value, self.best.violation
         self.inner.receive(told, np.where(told < np.inf, 0, np.inf))
         self.finished = self.inner.finished
+        if not self.finished:
+            generation.begin(self.inner.proposal())
 
     def _next(self) -> NDArray[np.intp]:
         """An eighth of the candidates, or half as many as have been evaluated."""

@@ -26,8 +26,7 @@ class TrustRegion:
         self.hessian, self.unit = np.zeros((len(width), len(width))), 1.0
 
     def steps(self, opening: Floats) -> Steps:
-        if len(opening):
-            yield from self._evaluate(opening)
+        yield from self._evaluate(opening)
         n_failures, has_failed = 0, False
         while n_failures < self.patience and self.radius > 1e-7 and np.isfinite(self.values).any():
             if self.values.min() == -np.inf:
@@ -64,13 +63,13 @@ class TrustRegion:
 
     def _fit(self, center: Floats) -> tuple[Quadratic, Floats]:
         """The model and its points, in radii from the center. Far points count for less."""
-        offsets = (self.points - center) / (self.radius * self.width)
+        offsets = np.clip((self.points - center) / (self.radius * self.width), -1e9, 1e9)
         squares = (offsets**2).sum(axis=1)
         nearest = np.argsort(squares, kind="stable")[: 6 * len(center) + 1]
         values, unit = heights(self.values[nearest])
-        prior = np.nan_to_num(
-            self.hessian * (self.radius**2 * self.unit / unit), posinf=0, neginf=0
-        )
+        prior = self.hessian * (self.radius**2 * self.unit / unit)
+        # A curvature that dwarfs the values is left over from another place.
+        prior = prior if (np.abs(prior) < 1e6).all() else np.zeros_like(prior)
         doubts = 1e-4 * squares[nearest] ** 3
         model = Quadratic.fitted(offsets[nearest], values, doubts, prior)
         self.hessian, self.unit = model.hessian / self.radius**2, unit
