@@ -23,8 +23,8 @@ cdef class Descent(Search):
     ----------
     jac
         None, or a function that gives the gradient at a point.
-    patience, rival
-        It gives up once its recent steps gain less than this share of its distance to the rival.
+    patience, window, rival
+        It gives up once `window` steps gain less than this share of its distance to the rival.
     precision
         A line search ends when another trial promises less than this share of its gain.
     n_abreast
@@ -44,6 +44,7 @@ cdef class Descent(Search):
         double patience,
         double precision,
         double tol,
+        Py_ssize_t window,
         Py_ssize_t most_steps,
         Py_ssize_t n_abreast=1,
     ):
@@ -56,7 +57,7 @@ cdef class Descent(Search):
         self.heading = self.keep("heading", heading)
         self.line = self.keep("line", Line())
         self.differences = self.keep("differences", Differences(space))
-        self.trail = self.keep("trail", np.zeros(3 + min(d, 40) // 4))
+        self.trail = self.keep("trail", np.zeros(window))
         self.trial = as_rows(start)
         self.keep_attributes(("value", "length", "stride", "rival", "enough"))
         self.keep_attributes(("n_steps", "n_stalls", "n_zooms"), (0, 2**62))

@@ -24,6 +24,11 @@ cdef enum:
     CENTER
     N_KINDS
 
+
+cdef enum:
+    HOPS_EARNED = 15
+    MOST_HOPS_LEFT = 40
+
 # The landings to try for each kind, as multiples of `n_landings`.
 cdef Py_ssize_t[N_KINDS] LANDINGS = [1, 6, 1, 2, 2]
 # A landing within this many widths of a particle would only lead back to it.
@@ -36,7 +41,7 @@ cdef class HoppingSwarm(Search):
     """A hop tries many landings, as each costs far less than a descent, and descends from the best.
 
     `successes` has a row for each kind of hop: how often it has led to a better minimum, and how
-    often it was tried. The swarm ends after `patience` hops in a row that found no new leader.
+    often it was tried. The swarm has `n_hops`, and earns more with each new leader.
     Descents are rough unless they go below `record`. An empty colony begins where `descent` does.
     """
 
@@ -46,8 +51,8 @@ cdef class HoppingSwarm(Search):
     cdef readonly object successes
     cdef double[:, ::1] tally
     cdef double[::1] high, noise
-    cdef Py_ssize_t n_landings, patience
-    cdef public Py_ssize_t particle, kind, n_idle
+    cdef Py_ssize_t n_landings
+    cdef public Py_ssize_t particle, kind, hops_left
     cdef public bint is_descending
     cdef public double distance, record
 
@@ -59,7 +64,7 @@ cdef class HoppingSwarm(Search):
         high,
         double record,
         Py_ssize_t n_landings,
-        Py_ssize_t patience,
+        Py_ssize_t n_hops,
         Random random not None,
     ):
         super().__init__(descent.space, max(descent.points.shape[0], 6 * n_landings))
@@ -68,11 +73,11 @@ cdef class HoppingSwarm(Search):
         self.random = self.keep("random", random)
         self.tally = self.successes = self.keep("successes", np.zeros((N_KINDS, 2)) + successes)
         self.high, self.noise = as_rows(high), zero_rows(self.space.dim)
-        self.record, self.n_landings, self.patience = record, n_landings, patience
+        self.record, self.n_landings, self.hops_left = record, n_landings, n_hops
         self.is_descending = colony.size == 0
         self.keep_attributes(("particle",), (0, colony.values.shape[0] - 1))
         self.keep_attributes(("kind",), (0, N_KINDS - 1))
-        self.keep_attributes(("n_idle", "is_descending", "distance", "record"))
+        self.keep_attributes(("hops_left", "is_descending", "distance", "record"))
 
     cdef int propose(self) except -1 nogil:
         cdef Py_ssize_t k
@@ -94,17 +99,23 @@ cdef class HoppingSwarm(Search):
         cdef Py_ssize_t kind, chosen = SHAKE
         cdef double odds, total = 0
         for kind in range(N_KINDS if self.colony.size >= 3 else CROSS):
-            odds = (self.tally[kind, 0] + 1 + (kind == REDRAW)) / (self.tally[kind, 1] + 5)
+            odds = (self.tally[kind, 0] + self.prior(kind)) / (self.tally[kind, 1] + 5)
             total += odds
             if self.random.uniform() * total < odds:
                 chosen = kind
         return chosen
 
+    cdef double prior(self, Py_ssize_t kind) noexcept nogil:
+        """Successes to assume. In many variables, a few particles say little of the landscape."""
+        if kind == SHAKE:
+            return 1 + min(self.space.dim / 8.0, 4)
+        return 2.5 if kind == REDRAW else 1
+
     cdef void hop(self, double* x, double boldness) noexcept nogil:
         cdef Py_ssize_t j
         memcpy(x, &self.colony.positions[self.particle, 0], self.space.stride * sizeof(double))
         if self.kind == SHAKE:
-            self.shake(x, 0.02 * pow(8, boldness))
+            self.shake(x, 0.04 * pow(3, boldness))
         elif self.kind == REDRAW:
             self.redraw(x, min(1 + <Py_ssize_t> (3 * boldness), self.space.dim))
         elif self.kind == CROSS:
@@ -189,7 +200,7 @@ cdef class HoppingSwarm(Search):
             return
         cdef double rival = self.colony.values[self.particle]
         self.descent.begin(&self.points[best, 0], 0.2 * self.distance, rival)
-        self.descent.enough, self.is_descending = 1e-3 * self.colony.spacing(), True
+        self.descent.enough, self.is_descending = 3e-3 * self.colony.spacing(), True
 
     cdef void end_hop(self, double value) noexcept nogil:
         cdef double leader = self.colony.values[0], own = self.colony.values[self.particle]
@@ -198,6 +209,7 @@ cdef class HoppingSwarm(Search):
         is_new = self.colony.admit(&self.descent.heading.x[0], value, 0, SAME_BASIN * self.distance)
         self.tally[self.kind, 0] += is_new and value < own and not is_first
         self.tally[self.kind, 1] += not is_first
-        self.n_idle = 0 if is_new and value < leader else self.n_idle + 1
+        self.hops_left += HOPS_EARNED if is_new and value < leader else -1
+        self.hops_left = min(self.hops_left, MOST_HOPS_LEFT)
         self.record, self.is_descending = min(self.record, value), False
-        self.finished = self.n_idle >= self.patience or self.colony.size == 0
+        self.finished = self.hops_left <= 0 or self.colony.size == 0

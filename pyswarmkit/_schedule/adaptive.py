@@ -38,6 +38,8 @@ class Adaptive(TakingTurns):
         self.homeland, self.n_workers = Homeland(problem), 1
         self.modeler = int(self._are(ModelSearch).argmax()) if self.is_thrifty else 0
         self.is_hopping = self._are(MinimaSwarm).any()
+        # A hop costs about the square of the number of variables, and budgets grow less.
+        self.shares[self._are(MinimaSwarm)] *= min(5 / problem.dim, 1)
         self._rest_model()
 
     def extend(self) -> None:

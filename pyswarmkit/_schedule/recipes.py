@@ -48,12 +48,12 @@ _SIX_SEARCHES = Portfolio(
     [
         QuasiNewton(),
         ComponentSearch(),
-        ScreenedSampling(),
+        ScreenedSampling(spread=0.1),
         MinimaSwarm(),
         ScreenedSwarm(**_DIVERSE_SWARM.get_params(deep=False)),
         ModelSearch(),
     ],
-    shares=[0.4, 0.03, 1, 1.2, 0.2, 0.3],
+    shares=[0.4, 0.03, 1, 2, 0.2, 0.3],
 )
 
 RECIPES = {

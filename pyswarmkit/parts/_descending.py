@@ -49,6 +49,7 @@ class QuasiNewton(LocalSearch):
             rival=launch.rival,
             # A smooth valley can be slow for a long way and still end lower. Ripples seldom do.
             patience=0.03 if launch.is_rugged else 0.003,
+            window=3 + min(size, 40) // 4,
             most_steps=60 + 4 * size if launch.is_rugged else 200 + 24 * size,
             # The dearer a gradient is, the more a good line search pays.
             precision=0.3 if problem.jac else 0.02 if n_workers(launch) == 1 else 0.1,
@@ -75,6 +76,7 @@ class MinimaSwarm(LocalSearch):
             stride=0.2,
             rival=math.inf,
             patience=0.5,
+            window=3 + min(dim, 40) // 4,
             most_steps=30 + 3 * min(dim, 200),
             precision=0.2,
         )
@@ -86,7 +88,7 @@ class MinimaSwarm(LocalSearch):
             record=launch.best.value,
             # Landings are worth about as much as a few gradients.
             n_landings=2 if launch.problem.jac else min(3 * dim // 2, 40, max(40_000 // dim, 2)),
-            patience=20,
+            n_hops=12,
             random=Random(launch.generator),
         )
 

@@ -16,6 +16,7 @@ class Descent(Search):
         patience: float,
         precision: float,
         tol: float,
+        window: int,
         most_steps: int,
         n_abreast: int = 1,
     ) -> None: ...

@@ -15,6 +15,6 @@ class HoppingSwarm(Search):
         high: Floats,
         record: float,
         n_landings: int,
-        patience: int,
+        n_hops: int,
         random: Random,
     ) -> None: ...
