@@ -80,8 +80,8 @@ def minimize_pareto(
     topology : str, part or array_like, optional
         Whom a particle hears, as in `minimize`. By default its four nearest along the front.
     tol : float, optional
-        Stop once the last third of the run has gained no more hypervolume than this, with the
-        front's range in each objective scaled to 1. The default is 1e-4, and 0 turns it off.
+        Stop once the last third of the run has moved the front by about this share of its range,
+        or less, judging by its hypervolume. The default is 5e-4, and 0 turns it off.
     maxfev : int, optional
         The most points to evaluate. By default 10,000 for each variable, but no limit if
         `maxiter` is set, or `maxtime` with a `tol` of 0.

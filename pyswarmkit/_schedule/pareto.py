@@ -23,7 +23,7 @@ from pyswarmkit._searches.launch import Found
 from pyswarmkit._searches.stored import State
 from pyswarmkit.parts._pareto import FrontSearch
 
-_USUAL_TOL = 1e-4
+_USUAL_TOL = 5e-4
 _MOST_POINTS = 10_000
 # The search breeds from the archive, so that stays this large even if fewer points are wanted.
 _SMALLEST_ARCHIVE = 100
@@ -43,7 +43,7 @@ def plan_front(n_points: Any, problem: Problem, options: Options, _recipe: str) 
 
 
 class FrontPlan(Plan):
-    """The front has settled when it has gained at most `tol` in the last third of the run.
+    """The front has settled when the last third of the run has gained `tol` an objective at most.
 
     `marked_nfev` and `marked_gain` are from the start of that stretch.
     """
@@ -104,12 +104,12 @@ class FrontPlan(Plan):
         self.problem.vectors.width = self.archive.width or None
 
     def _has_settled(self, nfev: int) -> bool:
-        shortest = 1000 + 200 * self.problem.dim
+        shortest = 2500 + 200 * self.problem.dim
         if nfev - self.marked_nfev < max(self.marked_nfev / 2, shortest):
             return False
         gain, has_front = self.archive.gained - self.marked_gain, self.archive.count > 0
         self.marked_nfev, self.marked_gain = nfev, self.archive.gained
-        return has_front and self.limits.tol > 0 and gain <= self.limits.tol
+        return has_front and self.limits.tol > 0 and gain <= self.limits.tol * self.archive.width
 
     def _front(self, turns: Sequence[Turn]) -> Archive:
         """With the points of unfinished batches. The run's own archive stays as it is."""
