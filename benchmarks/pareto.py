@@ -165,6 +165,8 @@ def main() -> None:
     parser.add_argument("--each", action="store_true", help="show each problem")
     parser.add_argument("--time", action="store_true", help="measure the own time instead")
     options = parser.parse_args()
+    # Some problems are undefined on their bounds.
+    np.seterr(all="ignore")
     if options.time:
         compare_time()
     for family in () if options.time else options.families.split(","):

@@ -195,11 +195,10 @@ def _uf(number: int) -> np.ndarray:
     return np.c_[t, 1 - t ** {1: 0.5, 2: 0.5, 3: 0.5, 4: 2}.get(number, 1)]
 
 
-def bbob_pairs() -> Iterator[Problem]:
+def bbob_pairs(numbers: tuple[int, ...]) -> Iterator[Problem]:
     """Two of BBOB's shifted and mostly rotated functions at once, in 10 variables."""
     from cocoex import BareProblem
 
-    numbers = (1, 2, 6, 8, 13, 14, 15, 17, 20, 21)
     for first, second in zip(numbers, np.roll(numbers, 3).tolist(), strict=True):
         pair = BareProblem("bbob", first, 10, 1), BareProblem("bbob", second, 10, 2)
 
@@ -220,11 +219,12 @@ TUNED_ON: dict[str, Callable[[], Iterator[Problem]]] = {
     "shifted": shifted,
     "rotated": rotated,
     "curved": curved,
+    "bbob": partial(bbob_pairs, (1, 2, 6, 8, 13, 14, 15, 17, 20, 21)),
     "five": five,
     "constrained": named("osy tnk welded_beam ctp2 mw1 mw3 mw7 c2dtlz2"),
 }
 HELD_OUT: dict[str, Callable[[], Iterator[Problem]]] = {
-    "bbob-pairs": bbob_pairs,
+    "other-bbob": partial(bbob_pairs, (3, 4, 5, 7, 9, 10, 11, 12, 16, 18, 19, 22, 23, 24)),
     "cec2009": cec2009,
     "other-wfg": partial(wfg, (1, 2, 3, 5, 7, 8)),
     "other-five": partial(wfg, (5, 6, 7, 8, 9), 5),

@@ -1,4 +1,4 @@
-/* The two loops of rays.pyx that compilers do not vectorize. Both forms give the same bits. */
+/* The loops of rays.pyx, which compilers do not vectorize. Both forms give the same bits. */
 #include <stddef.h>
 
 #define BUNDLE 16
@@ -25,6 +25,18 @@ static inline float quad_max(float a, float b) { return a > b ? a : b; }
 #define QUAD 1
 #endif
 
+/* For each k of a bundle, the least over j of scalars[j * spacing] * rows[j * stride + k]. */
+static inline void least_products(const float *scalars, ptrdiff_t spacing, const float *rows,
+                                  ptrdiff_t stride, ptrdiff_t width, quad *parts) {
+    for (int k = 0; k < BUNDLE; k += QUAD)
+        parts[k / QUAD] = quad_times(quad_load(rows + k), scalars[0]);
+    for (ptrdiff_t j = 1; j < width; j++)
+        for (int k = 0; k < BUNDLE; k += QUAD) {
+            const quad part = quad_times(quad_load(rows + j * stride + k), scalars[j * spacing]);
+            parts[k / QUAD] = quad_min(parts[k / QUAD], part);
+        }
+}
+
 /* Write a point's `reach` along a bundle's rays, and the `least` of their `seconds`.
  * Bit k of the result tells whether it reaches as far as the second on ray k. */
 static inline unsigned cast_bundle(const float *powers, const float *factors, ptrdiff_t width,
@@ -32,13 +44,7 @@ static inline unsigned cast_bundle(const float *powers, const float *factors, pt
     quad parts[BUNDLE / QUAD], lowest = quad_load(seconds);
     float lanes[QUAD];
     unsigned hits = 0;
-    for (int k = 0; k < BUNDLE; k += QUAD)
-        parts[k / QUAD] = quad_times(quad_load(factors + k), powers[0]);
-    for (ptrdiff_t j = 1; j < width; j++)
-        for (int k = 0; k < BUNDLE; k += QUAD) {
-            const quad part = quad_times(quad_load(factors + j * BUNDLE + k), powers[j]);
-            parts[k / QUAD] = quad_min(parts[k / QUAD], part);
-        }
+    least_products(powers, 1, factors, BUNDLE, width, parts);
     for (int k = 0; k < BUNDLE; k += QUAD) {
         quad_store(reach + k, parts[k / QUAD]);
         hits |= (unsigned)quad_at_least(parts[k / QUAD], quad_load(seconds + k)) << k;
@@ -48,6 +54,16 @@ static inline unsigned cast_bundle(const float *powers, const float *factors, pt
     for (int k = 1; k < QUAD; k++) lanes[0] = lanes[k] < lanes[0] ? lanes[k] : lanes[0];
     *least = lanes[0];
     return hits;
+}
+
+/* The same least products for `count` columns, and for the padding up to a whole bundle. */
+static inline void cast_row(const float *scalars, ptrdiff_t spacing, const float *rows,
+                            ptrdiff_t stride, ptrdiff_t width, ptrdiff_t count, float *least) {
+    for (ptrdiff_t i = 0; i < count; i += BUNDLE) {
+        quad parts[BUNDLE / QUAD];
+        least_products(scalars, spacing, rows + i, stride, width, parts);
+        for (int k = 0; k < BUNDLE; k += QUAD) quad_store(least + i + k, parts[k / QUAD]);
+    }
 }
 
 /* The first place of the largest value. `values` are padded with zeros to whole bundles. */

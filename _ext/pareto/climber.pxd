@@ -19,7 +19,7 @@ cdef class Climber(Stateful):
     cdef Py_ssize_t[::1] tried
     cdef unsigned char[::1] is_settled, is_leap
     cdef public Py_ssize_t variable, n_barren, patience, merged_slot
-    cdef public bint is_merged
+    cdef public bint is_merged, is_reckless
 
     cdef double hope(self) noexcept nogil
     cdef void prepare(self) noexcept nogil
@@ -30,5 +30,6 @@ cdef class Climber(Stateful):
         self, const double* rows, const double* table, const double* violations
     ) noexcept nogil
     cdef void adopt(self, Py_ssize_t slot, double value) noexcept nogil
+    cdef double felt(self, const double* values, double violation) noexcept nogil
     cdef double gain(self, const double* values, double violation) noexcept nogil
     cdef double change(self, const double* values, double violation) noexcept nogil

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, NAN, exp, fabs
+from libc.math cimport INFINITY, NAN, exp, fabs, isnan
 from libc.string cimport memcpy
 
 from pyswarmkit._ext.engine.space cimport clip
@@ -55,7 +55,7 @@ cdef class Climber(Stateful):
         self.is_leap = self.keep("is_leap", np.zeros(size, np.uint8))
         self.keep_attributes(("variable",), (0, dim - 1))
         self.keep_attributes(("merged_slot",), (-1, size - 1))
-        self.keep_attributes(("patience", "n_barren", "is_merged"))
+        self.keep_attributes(("patience", "n_barren", "is_merged", "is_reckless"))
 
     cdef double hope(self) noexcept nogil:
         """From 1 down to 0, as the trials since its last large gain mount up."""
@@ -76,11 +76,13 @@ cdef class Climber(Stateful):
 
     cdef void move_on(self) noexcept nogil:
         cdef Py_ssize_t i, j
+        self.is_reckless = False
         if self.flock.archive.count > 0 and self.random.uniform() < 0.9:
             i = self.flock.archive.pick(self.random, 0.4)
             self.base.take(&self.flock.archive.x[i, 0], &self.flock.archive.values[i, 0], 0)
         else:
             i = self.random.below(self.flock.particles.count)
+            self.is_reckless = self.random.below(2)
             self.base.take(
                 &self.flock.particles.best_x[i, 0],
                 &self.flock.best_values[i, 0],
@@ -170,11 +172,18 @@ cdef class Climber(Stateful):
         self.base.x[j], self.is_settled[j] = value, False
         self.steps[j] = clip(step * (0.03 if self.is_leap[slot] else 1.5), -0.5, 0.5)
 
+    cdef double felt(self, const double* values, double violation) noexcept nogil:
+        """Some climbs ignore the constraints, as the feasible front may lie beyond a barrier."""
+        cdef bint has_values = violation < INFINITY and not isnan(values[0])
+        return 0 if self.is_reckless and has_values else violation
+
     cdef double gain(self, const double* values, double violation) noexcept nogil:
         """The `change` of a point that is nearer to feasible than the base, or dominates it."""
         cdef Py_ssize_t j
-        if violation > 0 or self.base.violation > 0:
-            return self.change(values, violation) if violation < self.base.violation else 0
+        cdef double own = self.felt(values, violation)
+        cdef double other = self.felt(&self.base.values[0], self.base.violation)
+        if own > 0 or other > 0:
+            return self.change(values, violation) if own < other else 0
         for j in range(self.flock.width):
             if values[j] > self.base.values[j]:
                 return 0
@@ -183,9 +192,10 @@ cdef class Climber(Stateful):
     cdef double change(self, const double* values, double violation) noexcept nogil:
         """How far a point is from the base: in violation, or else in scaled objectives."""
         cdef Py_ssize_t j
-        cdef double total = 0, worse = max(violation, self.base.violation)
-        if worse > 0:
-            return 1 - min(violation, self.base.violation) / worse if worse < INFINITY else 1
+        cdef double own = self.felt(values, violation), total = 0
+        cdef double other = self.felt(&self.base.values[0], self.base.violation)
+        if own > 0 or other > 0:
+            return 1 - min(own, other) / max(own, other) if max(own, other) < INFINITY else 1
         for j in range(self.flock.width):
             total += share(fabs(values[j] / 2 - self.base.values[j] / 2), self.flock.frame.span[j])
         return total

@@ -14,7 +14,7 @@ cdef double[6] WEIGHTS = [0.8, 0.8, 1.5, 1, 1.5, 0.7]
 # The climber's gains are rare and large. At full hope it gets this weight and reward on trust.
 cdef double HOPEFUL_WEIGHT = 4, HOPEFUL_REWARD = 1e-3
 # The scout's share of the batches. Its first trip gains nothing until it has caught up.
-cdef double LEAST_AT_FIRST = 0.3, LEAST_LATER = 0.12, MOST = 0.7
+cdef double LEAST_AT_FIRST = 0.35, LEAST_LATER = 0.25, MOST = 0.7
 
 
 cdef class Odds(Stateful):

@@ -13,25 +13,15 @@ from pyswarmkit._ext.pareto.volume cimport REFERENCE, Volume
 cdef extern from "pareto/bundle.h" nogil:
     enum: BUNDLE
     unsigned int cast_bundle(const float*, const float*, Py_ssize_t, const float*, float*, float*)
+    void cast_row(
+        const float*, Py_ssize_t, const float*, Py_ssize_t, Py_ssize_t, Py_ssize_t, float*
+    )
     Py_ssize_t place_of_largest(const float*, Py_ssize_t)
 
 
 cdef enum:
     RAYS_PER_MEMBER = 20
     MOST_RAYS = 65536
-
-
-cdef inline void lower(
-    float* least, float factor, const float* row, Py_ssize_t count, bint has_values
-) noexcept nogil:
-    """Lower `least` (in and out) to `factor * row`. The compiler vectorizes these loops."""
-    cdef Py_ssize_t k
-    if has_values:
-        for k in range(count):
-            least[k] = min(least[k], factor * row[k])
-    else:
-        for k in range(count):
-            least[k] = factor * row[k]
 
 
 cdef class Rays(Volume):
@@ -62,9 +52,9 @@ cdef class Rays(Volume):
         # The limit keeps products within single precision.
         factors = np.exp(np.minimum(-self.width * np.log(targets), 40)).transpose(0, 2, 1)
         self.factors = factors.astype(np.float32, "C")
-        self.ceilings = factors.max(axis=2).T.astype(np.float32, "C")
+        self.ceilings = np.pad(factors.max(axis=2).T, [(0, 0), (0, BUNDLE)]).astype(np.float32, "C")
         self.n_bundles, n_rays = len(targets), len(targets) * BUNDLE
-        self.powers = self.keep("powers", np.zeros((self.width, n_rows), np.float32))
+        self.powers = self.keep("powers", np.zeros((self.width, n_rows + BUNDLE), np.float32))
         self.first_reach, self.second_reach = self.keep("reach", np.zeros((2, n_rays), np.float32))
         self.first, self.second = self.keep(
             "owners", np.full((2, n_rays), -1, np.intc), (-1, n_rows - 1)
@@ -153,7 +143,10 @@ cdef class Rays(Volume):
         cdef unsigned int mask
         for j in range(self.width):
             self.point[j] = self.powers[j, row]
-            lower(bounds, self.point[j], &self.ceilings[j, 0], self.n_bundles, j > 0)
+        cast_row(
+            &self.point[0], 1, &self.ceilings[0, 0], self.ceilings.shape[1], self.width,
+            self.n_bundles, bounds,
+        )
         for bundle in range(self.n_bundles):
             self.open_bundles[n_open] = <int> bundle
             n_open += (bounds[bundle] >= self.floors[bundle]) & (bounds[bundle] > 0)
@@ -172,15 +165,16 @@ cdef class Rays(Volume):
 
     cdef void recast(self, Py_ssize_t ray, Py_ssize_t without) noexcept nogil:
         """Replace a member that is first or second on a ray."""
-        cdef Py_ssize_t j, second = -1, bundle = ray // BUNDLE
+        cdef Py_ssize_t second = -1, bundle = ray // BUNDLE
         cdef float* reach = &self.scratch[0]
-        cdef float furthest = 0, factor
+        cdef float furthest = 0
         if self.first[ray] == without:
             self.first[ray], self.first_reach[ray] = self.second[ray], self.second_reach[ray]
         if self.first[ray] >= 0:
-            for j in range(self.width):
-                factor = self.factors[bundle, j, ray % BUNDLE]
-                lower(reach, factor, &self.powers[j, 0], self.count, j > 0)
+            cast_row(
+                &self.factors[bundle, 0, ray % BUNDLE], BUNDLE, &self.powers[0, 0],
+                self.powers.shape[1], self.width, self.count, reach,
+            )
             memset(reach + self.count, 0, BUNDLE * sizeof(float))
             reach[without] = reach[self.first[ray]] = 0
             second = place_of_largest(reach, self.count)

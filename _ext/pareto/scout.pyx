@@ -6,8 +6,8 @@ from libc.math cimport INFINITY, isnan, sqrt
 from libc.string cimport memcpy
 
 # The first spread, as a share of each range, and the generations for each variable.
-cdef double FRESH_SPREAD = 0.17, LOCAL_SPREAD = 0.04
-cdef Py_ssize_t FRESH_LENGTH = 18, LOCAL_LENGTH = 5
+cdef double FRESH_SPREAD = 0.17, LOCAL_SPREAD = 0.08
+cdef Py_ssize_t FRESH_LENGTH = 18, LOCAL_LENGTH = 6
 cdef Py_ssize_t TRIPS_PER_FRESH_ONE = 6
 # As in the particles' cost, but wider, so that the objectives weigh more alike.
 cdef double OFFSET = 0.15, AUGMENTATION = 0.02
@@ -61,7 +61,7 @@ cdef class Scout(Stateful):
 
     cdef int set_out(self) except -1:
         cdef Py_ssize_t i, dim = self.flock.space.dim, length = LOCAL_LENGTH
-        cdef double spread = LOCAL_SPREAD
+        cdef double spread = LOCAL_SPREAD * self.flock.random.between(0.3, 1.7)
         archive = self.flock.archive
         if archive.count > 0 and self.n_trips % TRIPS_PER_FRESH_ONE:
             costs = [self.cost(&archive.values[i, 0]) for i in range(archive.count)]

@@ -76,7 +76,7 @@ def minimize_pareto(
     init_bounds : sequence or `scipy.optimize.Bounds`, optional
         The box to start in.
     n_particles : int, optional
-        The size of the swarm and of each batch after the first; 16 by default.
+        The size of the swarm and of each batch after the first; 20 by default.
     topology : str, part or array_like, optional
         Whom a particle hears, as in `minimize`. By default its four nearest along the front.
     tol : float, optional

@@ -23,11 +23,11 @@ from pyswarmkit.parts._base import checked, count
 from pyswarmkit.parts._method import Method
 from pyswarmkit.parts._topologies import Adjacency, Ring, check_topology
 
-_USUAL_SIZE = 16
+_USUAL_SIZE = 20
 # With more variables, a front is found before a full covariance is learned.
 _LARGEST_FOR_FULL_COVARIANCE = 60
 # The scout's samples need not pin a point down more finely than a front can show.
-_SCOUT_TOL = 1e-4
+_SCOUT_TOL = 3e-3
 # The iterations over which a topology that follows a schedule runs through it.
 _HORIZON = 500
 

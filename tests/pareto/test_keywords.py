@@ -63,7 +63,7 @@ def test_compiled_function_may_decline_a_point():
     assert 0.5 <= result.x[:, 0].min() < 0.52
 
 
-@pytest.mark.parametrize("maxfev", [1, 5, 33, 40])
+@pytest.mark.parametrize("maxfev", [1, 5, 41, 60])
 def test_last_points_of_the_budget_count(maxfev):
     seen = []
 
@@ -97,13 +97,13 @@ def test_failures_are_skipped_even_before_the_first_value():
 
     def fragile(x):
         calls.append(x)
-        if len(calls) < 40 or x[0] > 0.8:
+        if len(calls) < 50 or x[0] > 0.8:
             raise OSError("no licence")
         return *tradeoff(x), x[1]
 
     with pytest.warns(RuntimeWarning, match="no licence"):
         result = minimize_pareto(fragile, **CALL, on_error="skip")
-    assert result.nfail == 39 + sum(x[0] > 0.8 for x in calls[39:])
+    assert result.nfail == 49 + sum(x[0] > 0.8 for x in calls[49:])
     assert result.fun.shape == (100, 3)
     assert result.x[:, 0].max() <= 0.8
 
@@ -129,7 +129,7 @@ def test_asynchronous_workers_outnumber_a_batch():
             slow, **CALL | {"maxfev": 1500}, workers=executor, asynchronous=True
         )
     assert result.nfev == len(most) == 1500
-    assert max(most) > 32
+    assert max(most) > 40
     assert is_front(result.fun)
     assert np.median(result.fun.sum(axis=1)) < 1.01
 
@@ -143,7 +143,7 @@ def test_asynchronous_workers_outnumber_a_batch():
     ],
 )
 def test_interrupted_run_ends_as_an_unbroken_one(width, options, tmp_path):
-    n_calls, stops = 0, {7, 33, 190, 1201}
+    n_calls, stops = 0, {7, 41, 190, 1201}
 
     def fun(x):
         nonlocal n_calls
@@ -163,7 +163,7 @@ def test_interrupted_run_ends_as_an_unbroken_one(width, options, tmp_path):
 
 def test_resuming_with_a_larger_budget(tmp_path):
     call = {"bounds": UNIT * 2, "vectorized": True, "rng": 0}
-    for maxfev in (20, 416, 3001, 9000):
+    for maxfev in (20, 520, 3001, 9000):
         resumed = minimize_pareto(tradeoff, maxfev=maxfev, checkpoint=tmp_path / "run", **call)
     assert_same(resumed, minimize_pareto(tradeoff, maxfev=9000, **call))
 
@@ -189,7 +189,7 @@ def test_checkpoint_of_another_run_is_refused(tmp_path):
         ([np.sum], {}, ValueError, "2 to 64 functions"),
         (lambda x: np.ones(65), {}, ValueError, "2 to 64 objectives"),
         (lambda x: x[: 2 + (x[0] > 0.9)], {}, ValueError, "same number of values"),
-        (lambda x: x.T, {"vectorized": "rows"}, ValueError, r"must return shape \(32, m\)"),
+        (lambda x: x.T, {"vectorized": "rows"}, ValueError, r"must return shape \(40, m\)"),
         (lambda x: ("a", "b"), {}, ValueError, "real numbers"),
         (None, {}, TypeError, "fun must be callable"),
         ([np.sum, 3], {}, TypeError, r"fun\[1\] must be callable"),
