@@ -28,3 +28,4 @@ cdef class Archive(Stateful):
     cdef void weigh(self) noexcept nogil
     cdef Py_ssize_t least_worth(self) noexcept nogil
     cdef void remove(self, Py_ssize_t member) noexcept nogil
+    cdef void move(self, Py_ssize_t last, Py_ssize_t member) noexcept nogil

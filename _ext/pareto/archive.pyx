@@ -8,7 +8,7 @@ from pyswarmkit._ext.pareto.volume import Staircase
 from pyswarmkit._ext.simd.dispatch import as_rows, zero_rows
 
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 from pyswarmkit._ext.engine.space cimport clip
 from pyswarmkit._ext.pareto.volume cimport REFERENCE
@@ -108,22 +108,28 @@ cdef class Archive(Stateful):
 
     cdef double offer(self, const double* x, const double* values) noexcept nogil:
         """Take a point if that improves the front, and return by how much."""
-        cdef Py_ssize_t k, loser = -1
+        cdef Py_ssize_t k, row
         self.frame.scale(values, &self.newcomer[0])
         if self.is_dominated(&self.newcomer[0], tilt_of(&self.newcomer[0], self.width)):
             return 0
         cdef double lead = self.stage(), before = self.volume.total()
         if self.n_beaten == 0 and self.count == self.capacity:
             self.weigh()
-            loser = self.least_worth()
-            if loser == self.count:
+            self.beaten[0] = self.least_worth()
+            if self.beaten[0] == self.count:
                 return 0
-            self.remove(loser)
-        for k in reversed(range(self.n_beaten)):
-            self.remove(self.beaten[k])
-        memcpy(&self.x[self.count, 0], x, self.x.shape[1] * sizeof(double))
-        memcpy(&self.values[self.count, 0], values, self.width * sizeof(double))
-        self.enroll()
+            self.n_beaten = 1
+        if self.n_beaten == 1 and self.volume.supersede(self.beaten[0]):
+            row = self.beaten[0]
+            self.ends.add(self.count)
+            self.move(self.count, row)
+        else:
+            for k in reversed(range(self.n_beaten)):
+                self.remove(self.beaten[k])
+            row = self.count
+            self.enroll()
+        memcpy(&self.x[row, 0], x, self.x.shape[1] * sizeof(double))
+        memcpy(&self.values[row, 0], values, self.width * sizeof(double))
         cdef double gain = min(self.volume.total() - before, 1.0)
         for k in range(self.width):
             if not -0.5 < self.newcomer[k] < REFERENCE:
@@ -215,12 +221,14 @@ cdef class Archive(Stateful):
         return loser
 
     cdef void remove(self, Py_ssize_t member) noexcept nogil:
-        cdef Py_ssize_t last = self.count - 1, size = self.width * sizeof(double)
         self.volume.remove(member)
+        self.count -= 1
+        self.move(self.count, member)
+        memmove(&self.x[member, 0], &self.x[self.count, 0], self.x.shape[1] * sizeof(double))
+        memmove(&self.values[member, 0], &self.values[self.count, 0], self.width * sizeof(double))
+
+    cdef void move(self, Py_ssize_t last, Py_ssize_t member) noexcept nogil:
+        """Put the scaled form of the last row in the place of a member."""
         self.ends.remove(member, last)
-        self.count = last
-        if member != last:
-            memcpy(&self.x[member, 0], &self.x[last, 0], self.x.shape[1] * sizeof(double))
-            memcpy(&self.values[member, 0], &self.values[last, 0], size)
-            memcpy(&self.scaled[member, 0], &self.scaled[last, 0], size)
-            self.tilts[member] = self.tilts[last]
+        memmove(&self.scaled[member, 0], &self.scaled[last, 0], self.width * sizeof(double))
+        self.tilts[member] = self.tilts[last]

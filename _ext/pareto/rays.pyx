@@ -20,7 +20,6 @@ cdef extern from "pareto/bundle.h" nogil:
 
 
 cdef enum:
-    RAYS_PER_MEMBER = 20
     MOST_RAYS = 65536
 
 
@@ -47,7 +46,8 @@ cdef class Rays(Volume):
     def __init__(self, points):
         super().__init__(points)
         n_rows, self.width = points.shape
-        n_wanted = min(RAYS_PER_MEMBER * n_rows, MOST_RAYS)
+        # With more objectives each ray costs more, and fewer bundles can be skipped.
+        n_wanted = min((20 if self.width == 3 else 13) * n_rows, MOST_RAYS)
         targets = ray_targets(max(n_wanted // (self.width * BUNDLE), 1), BUNDLE, self.width)
         # The limit keeps products within single precision.
         factors = np.exp(np.minimum(-self.width * np.log(targets), 40)).transpose(0, 2, 1)
@@ -75,21 +75,12 @@ cdef class Rays(Volume):
         self.second[:] = -1
 
     cdef void add(self) noexcept nogil:
-        cdef Py_ssize_t k, ray
-        cdef int member = <int> self.count
-        cdef float reach
+        cdef Py_ssize_t k
         self.raise_candidate()
-        self.worth[member] = 0
-        for k in range(self.cast(member)):
-            ray = self.hits[k]
-            reach = self.reach[ray]
-            self.take_share(ray, &self.worth[0])
-            if reach > self.first_reach[ray]:
-                self.second[ray], self.second_reach[ray] = self.first[ray], self.first_reach[ray]
-                self.first[ray], self.first_reach[ray] = member, reach
-            else:
-                self.second[ray], self.second_reach[ray] = member, reach
-        self.summed += self.worth[member]
+        self.worth[self.count] = 0
+        for k in range(self.cast(self.count)):
+            self.enter(self.hits[k], <int> self.count)
+        self.summed += self.worth[self.count]
         self.count += 1
 
     cdef void remove(self, Py_ssize_t member) noexcept nogil:
@@ -107,6 +98,29 @@ cdef class Rays(Volume):
         for j in range(self.width):
             self.powers[j, member] = self.powers[j, last]
         self.worth[member], self.count = self.worth[last], last
+
+    cdef bint supersede(self, Py_ssize_t member) noexcept nogil:
+        """A candidate that reaches at least as far on every ray leaves no place to be refilled."""
+        cdef Py_ssize_t j, k, ray
+        cdef float reach
+        self.raise_candidate()
+        for j in range(self.width):
+            if self.powers[j, self.count] < self.powers[j, member]:
+                return False
+        for j in range(self.width):
+            self.powers[j, member] = self.powers[j, self.count]
+        self.worth[self.count] = 0
+        for k in range(self.cast(member)):
+            ray = self.hits[k]
+            reach = self.reach[ray]
+            if self.first[ray] == member:
+                self.worth[self.count] += <double> reach - self.first_reach[ray]
+                self.first_reach[ray] = reach
+            else:
+                self.enter(ray, <int> member)
+        self.worth[member] += self.worth[self.count]
+        self.summed += self.worth[self.count]
+        return True
 
     cdef void weigh(self, double* worth) noexcept nogil:
         cdef Py_ssize_t k
@@ -134,6 +148,15 @@ cdef class Rays(Volume):
         worth[self.count] += self.reach[ray] - shared
         if self.first[ray] >= 0:
             worth[self.first[ray]] -= shared - self.second_reach[ray]
+
+    cdef inline void enter(self, Py_ssize_t ray, int member) noexcept nogil:
+        """Make the candidate first or second on a ray that it has hit, under this number."""
+        self.take_share(ray, &self.worth[0])
+        if self.reach[ray] > self.first_reach[ray]:
+            self.second[ray], self.second_reach[ray] = self.first[ray], self.first_reach[ray]
+            self.first[ray], self.first_reach[ray] = member, self.reach[ray]
+        else:
+            self.second[ray], self.second_reach[ray] = member, self.reach[ray]
 
     cdef Py_ssize_t cast(self, Py_ssize_t row) noexcept nogil:
         """List in `hits` the rays on which a point is at least second, and return how many."""

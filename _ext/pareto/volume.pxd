@@ -10,5 +10,6 @@ cdef class Volume(Stateful):
     cdef void clear(self) noexcept nogil
     cdef void add(self) noexcept nogil
     cdef void remove(self, Py_ssize_t member) noexcept nogil
+    cdef bint supersede(self, Py_ssize_t member) noexcept nogil
     cdef void weigh(self, double* worth) noexcept nogil
     cdef double total(self) noexcept nogil

@@ -25,6 +25,10 @@ cdef class Volume(Stateful):
     cdef void remove(self, Py_ssize_t member) noexcept nogil:
         """Drop a member, whose row the last one is about to take."""
 
+    cdef bint supersede(self, Py_ssize_t member) noexcept nogil:
+        """Let the candidate take a member's row, if there is a shortcut. Return whether it did."""
+        return False
+
     cdef void weigh(self, double* worth) noexcept nogil:
         """Write the volume that each would dominate alone, if the candidate were added."""
 
