@@ -26,15 +26,15 @@ cdef enum:
 
 
 cdef enum:
-    HOPS_EARNED = 15
-    MOST_HOPS_LEFT = 40
+    HOPS_EARNED = 20
+    MOST_HOPS_LEFT = 60
 
 # The landings to try for each kind, as multiples of `n_landings`.
 cdef Py_ssize_t[N_KINDS] LANDINGS = [1, 6, 1, 2, 2]
 # A landing within this many widths of a particle would only lead back to it.
 cdef double TOO_NEAR = 0.02
 # A descent that comes within this share of its hop's length of a particle is heading there.
-cdef double SAME_BASIN = 0.3
+cdef double SAME_BASIN = 0.15
 
 
 cdef class HoppingSwarm(Search):

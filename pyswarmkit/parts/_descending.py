@@ -75,10 +75,10 @@ class MinimaSwarm(LocalSearch):
             launch.random_points(1)[0],
             stride=0.2,
             rival=math.inf,
-            patience=0.5,
+            patience=0.3,
             window=3 + min(dim, 40) // 4,
             most_steps=30 + 3 * min(dim, 200),
-            precision=0.2,
+            precision=0.7,
         )
         return HoppingSwarm(
             descent,
@@ -88,7 +88,7 @@ class MinimaSwarm(LocalSearch):
             record=launch.best.value,
             # Landings are worth about as much as a few gradients.
             n_landings=2 if launch.problem.jac else min(3 * dim // 2, 40, max(40_000 // dim, 2)),
-            n_hops=12,
+            n_hops=15,
             random=Random(launch.generator),
         )
 
