@@ -16,19 +16,21 @@ from pyswarmkit._ext.pareto.volume cimport REFERENCE
 MOST_OBJECTIVES = 64
 # Moving the frame means casting all rays again, so it may lag by this share of its span.
 cdef double LOOSEST_FIT = 0.05
+cdef double TILT = 2e-3
 
 
 cdef inline double tilt_of(const double* scaled, Py_ssize_t width) noexcept nogil:
     """What is added to each objective before points are compared.
 
     A point that is far worse in one objective and better by a trifle in another then counts as
-    dominated. Such outliers would otherwise stay for ever, and stretch the frame.
+    dominated. Such outliers would otherwise stay for ever, and stretch the frame. With two
+    objectives there is at most one at each end, and the exact volume is blind to the stretch.
     """
     cdef Py_ssize_t j
     cdef double total = 0
     for j in range(width):
         total += clip(scaled[j], -1, 2)
-    return (1e-4 if width == 2 else 2e-3) * total
+    return TILT * total if width > 2 else 0
 
 
 cdef class Archive(Stateful):

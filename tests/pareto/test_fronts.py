@@ -72,6 +72,12 @@ def test_n_points(n_points):
     assert_allclose(result.fun[:, 0], expected, atol=0.2 if n_points == 1 else 0.04)
 
 
+def test_front_over_many_magnitudes():
+    result = minimize_pareto(lambda x: (x[0], 1 / x[0]), bounds=[(1e-9, 1)], rng=0)
+    assert_array_equal(result.x[[0, -1], 0], [1e-9, 1])
+    assert np.diff(np.log10(result.x[:, 0])).max() < 1
+
+
 def test_objectives_that_agree_give_one_point():
     result = minimize_pareto(lambda x: (x @ x, 2 * x @ x, 5), bounds=[(-1, 2)] * 2, rng=0)
     assert_allclose(result.x, [[0, 0]], atol=1e-4)

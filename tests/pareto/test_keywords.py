@@ -1,8 +1,10 @@
 """The forms of `fun`, the keywords shared with `minimize`, and bad input."""
 
 import ctypes
+import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from scipy.optimize import LinearConstraint
 
 from pyswarmkit import minimize, minimize_pareto
 from pyswarmkit.benchmarks import sphere
+from tests.helpers import Recorded
 from tests.pareto.problems import UNIT, assert_same, is_front, on_sphere, tradeoff
 
 CALL = {"bounds": UNIT * 3, "maxfev": 700, "rng": 0}
@@ -212,3 +215,12 @@ def test_bad_input(fun, options, error, message):
 def test_minimize_points_here():
     with pytest.raises(ValueError, match="minimize_pareto"):
         minimize(tradeoff, **CALL)
+
+
+def test_stored_checkpoint(tmp_path):
+    """It was saved by release 1.1 after 510 evaluations. Never regenerate it."""
+    path = shutil.copy(Path(__file__).parents[1] / "fixtures/checkpoint-pareto-1.1.npz", tmp_path)
+    fun = Recorded(lambda x: on_sphere(x[np.newaxis], 3)[0])
+    result = minimize_pareto(fun, bounds=UNIT * 4, maxfev=2000, rng=0, checkpoint=path)
+    assert result.nfev == 510 + len(fun.calls) - 1 == 2000
+    assert np.median(np.linalg.norm(result.fun, axis=1)) < 1.01
