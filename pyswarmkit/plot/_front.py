@@ -48,7 +48,7 @@ def front(
     """
     values = _read_values(result)
     count, width = values.shape
-    names = [f"objective {j}" for j in range(width)] if labels is None else labels
+    names = [f"fun[{j}]" for j in range(width)] if labels is None else labels
     if np.shape(names) != (width,):
         raise ValueError(f"labels must have a name for each of the {width} objectives.")
     marked = [] if chosen is None else [check_count("chosen", chosen, -count, count - 1)]

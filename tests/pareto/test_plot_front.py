@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from matplotlib import pyplot
@@ -18,7 +21,7 @@ def test_two_objectives():
 def test_three_objectives_in_space_or_in_color():
     ax = plot.front(np.eye(3), chosen=-1)
     ax.figure.canvas.draw()
-    assert (ax.name, ax.get_zlabel(), len(ax.figure.axes)) == ("3d", "objective 2", 1)
+    assert (ax.name, ax.get_zlabel(), len(ax.figure.axes)) == ("3d", "fun[2]", 1)
     flat = plot.front(np.eye(3), ax=pyplot.subplots()[1])
     assert_array_equal(flat.collections[0].get_array(), [0, 0, 1])
 
@@ -44,3 +47,10 @@ def test_bad_input(values, options, message):
     with pytest.raises(ValueError, match=message):
         plot.front(values, **options)
     assert not pyplot.get_fignums()
+
+
+def test_code_in_the_guide():
+    page = (Path(__file__).parents[2] / "docs/pareto.md").read_text("utf-8")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    assert_allclose(names["front"].x[names["chosen"]], [0.5, 1], atol=0.05)
