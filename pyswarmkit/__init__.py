@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pyswarmkit._optimize.swarm import Swarm
     from pyswarmkit._search_cv import PSOSearchCV
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "MDPSOClustering",
     "PSOMinimizer",
