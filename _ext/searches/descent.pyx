@@ -168,6 +168,7 @@ cdef class Descent(Search):
         elif is_short:
             self.n_stalls += 1
         elif self.line.count < 6 + self.n_abreast:
+            # Only a step that was easily found shows that the slopes are still good.
             self.n_stalls = 0
         if has_slopes and not self.finished:
             self.set_out()
@@ -188,6 +189,7 @@ cdef class Descent(Search):
         self.line.begin(self.value, self.heading.aim(self.stride))
         self.length = min(1, 0.5 / self.heading.reach()) if self.heading.curvature.count else 1
         self.is_measuring = False
+        # Without a slope to follow, there may still be a bound to land on.
         self.heading.place(0, &self.trial[0])
         if self.heading.curvature.count and -self.line.slope < self.enough:
             self.finished = True

@@ -36,6 +36,7 @@ class Adaptive(TakingTurns):
         self.is_thrifty = is_modeled and limits.planned_fev <= small
         self.n_recent = _SMALL_BUDGET if self.is_thrifty else 0
         self.homeland, self.n_workers = Homeland(problem), 1
+        # The stage of the trust region, or 0 if it has no part.
         self.modeler = int(self._are(ModelSearch).argmax()) if self.is_thrifty else 0
         self.is_hopping = self._are(MinimaSwarm).any()
         # A hop costs about the square of the number of variables, and budgets grow less.

@@ -86,7 +86,7 @@ class MinimaSwarm(LocalSearch):
             launch.memory["successes"],
             extent.high,
             record=launch.best.value,
-            # Landings are worth about as much as a few gradients.
+            # A hop's landings cost about as much as a few gradients, and must fit in memory.
             n_landings=2 if launch.problem.jac else min(3 * dim // 2, 40, max(40_000 // dim, 2)),
             n_hops=15,
             random=Random(launch.generator),

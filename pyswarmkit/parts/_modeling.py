@@ -77,6 +77,8 @@ class ScreenedSampling(CovarianceSampling):
 
 @dataclass
 class ScreenedSwarm(PSO):
+    """A particle whose new place is screened out keeps its old best."""
+
     def _launch(self, launch: Launch) -> Search:  # type: ignore[override]
         search = super()._launch(launch)
         if "known" not in launch.memory or self.component_fun:

@@ -13,7 +13,7 @@ _check_share = partial(check_real, low=1e-9, high=1e9)
 
 @dataclass
 class Portfolio(Part):
-    """Methods that take turns, each restarting when it stalls. ``method="auto"`` is one.
+    """Methods that take turns, each restarting when it stalls. ``method="auto"`` works so.
 
     Each stage runs once, in order. After that the turn goes to the stage that has had least of
     its share, and a stage's share grows while it finds new bests. A `LocalSearch` among the
