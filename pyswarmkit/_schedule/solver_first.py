@@ -37,7 +37,7 @@ class SolverFirst(TakingTurns):
     """The solver takes the place of the portfolio's local search, or joins it if it cannot deal
     with the bounds or constraints alone."""
 
-    _STORED = (*TakingTurns._STORED, "has_surveyed")  # type: ignore[assignment]
+    _STORED = (*TakingTurns._STORED, "has_surveyed")
 
     def __init__(
         self, problem: Problem, limits: Limits, portfolio: Portfolio, keywords: dict[str, Any]

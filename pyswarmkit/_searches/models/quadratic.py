@@ -50,7 +50,7 @@ class Quadratic:
         step, is_free = np.zeros_like(low), np.ones(len(low), dtype=bool)
         while is_free.any():
             step[is_free] = 0
-            if (room := 1 - step @ step) <= 0:
+            if (room := 1 - float(step @ step)) <= 0:
                 break
             gradient = (self.gradient + self.hessian @ step)[is_free]
             step[is_free] = _in_ball(gradient, self.hessian[is_free][:, is_free], room**0.5)
