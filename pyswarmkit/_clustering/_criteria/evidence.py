@@ -16,6 +16,8 @@ from pyswarmkit._ext.cluster.ellipses import Mixture
 # Heights of valleys. Below the first they are beyond question. Above the second they may be mere
 # dents, and above the third they are missing. Unless surely below the last, they are not proven.
 _DEEP, _DENT, _MISSING, _PROVEN = 0.3, 0.5, 0.6, 0.75
+# Seams between the pieces of one body are at least so high, and so large an error says little.
+_SEAM, _ROUGH = 0.44, 0.2
 _MOST_TILES = 8
 # Local dimensions. Below the first, points lie on curves. Above the second, valleys are too
 # hard to see for their absence to count.
@@ -39,7 +41,11 @@ class Evidence:
         self.freedom = gaussians.means.size / len(graph)
 
     def shows_clusters(self) -> bool:
-        return self._has_valleys() or self._gains_over_one_group[0] > 0.02 + 1.5 * self.freedom
+        if self._has_valleys():
+            return True
+        # Ellipses that lie one inside another only describe heavy tails.
+        are_apart = self.valleys.widths.min() < 1
+        return are_apart and self._gains_over_one_group[0] > 0.02 + 1.5 * self.freedom
 
     def is_proven(self) -> bool:
         """Whether the valleys are surely more than dents."""
@@ -61,7 +67,7 @@ class Evidence:
         if self.level.height < _DEEP or self.graph.points.shape[1] == 1:
             return False
         entropy = entr(np.bincount(self.labels, self.graph.weights) / len(self.graph)).sum()
-        return self.graph.dimension < _SOLID or self.gain < entropy
+        return self.graph.dimension < _SOLID or self.graph.is_in_space or self.gain < entropy
 
     def are_pieces_of(self, bodies: Labels, has_only_gaps: bool, round_count: int) -> bool:
         """Whether these connected clusters are the better answer."""
@@ -81,7 +87,10 @@ class Evidence:
             return height - (1 if n_bodies == round_count else 2) * error > _MISSING
         if self.graph.dimension < _CURVE:
             return height > _DEEP
-        return height + 2 * error > _PROVEN and height - error > _DENT - 0.05
+        # Ellipses laid along a curve leave dents of their own, so clean bodies get the doubt.
+        if has_only_gaps and not self.is_seconded and error < _ROUGH:
+            return height > _SEAM
+        return height + 2 * error > _PROVEN and height - error > _SEAM
 
     def links(self) -> Indices | None:
         """The pairs with no valley, if the ellipses are few and large enough to serve as tiles."""

@@ -39,7 +39,8 @@ class Level(NamedTuple):
 class Valleys:
     """Counts of points along the direction that best tells apart each of the `pairs`.
 
-    Two clusters are a pair if they are the likeliest two of some point.
+    Two clusters are a pair if they are the likeliest two of some point. A pair's width is the sum
+    of its two standard deviations in that direction, over the distance between its means.
     """
 
     def __init__(self, points: Floats, weights: Floats, gaussians: Gaussians) -> None:
@@ -57,7 +58,8 @@ class Valleys:
         ways = np.linalg.solve(both, gaps[..., None])[..., 0]
         ways /= (ways * gaps).sum(axis=1, keepdims=True) + 1e-300
         spreads = np.sqrt(np.abs(np.einsum("pi,pcij,pj->pc", ways, covariances, ways))) + 1e-300
-        self._boundaries = (spreads[:, :1] / spreads.sum(axis=1, keepdims=True)).clip(0.3, 0.7)
+        self.widths = spreads.sum(axis=1)
+        self._boundaries = (spreads[:, :1] / self.widths[:, None]).clip(0.3, 0.7)
 
         # The first and the last bin take the points that lie beyond the others.
         counts = np.zeros((len(codes), _N_BINS + 2))

@@ -68,8 +68,8 @@ def unround(
     origins = np.arange(len(points))
     levels = [np.unique(column) for column in points.T]
     steps, n_levels = np.array(list(map(_step, levels))), np.array(list(map(len, levels)))
-    is_counted = repeats.max() < 2**53 and np.array_equal(repeats, repeats.round())
-    if is_counted and np.all((steps > 0) | (n_levels == 1)):
+    is_all_rounded = np.all((steps > 0) | (n_levels == 1))
+    if is_all_rounded and repeats.max() < 2**53 and np.array_equal(repeats, repeats.round()):
         copies = repeats / np.gcd.reduce(repeats.astype(np.int64))
         if copies.sum() > 2 * len(points):
             if copies.sum() > size:
@@ -79,7 +79,7 @@ def unround(
             return origins, points[origins] + steps * noise, np.ones(len(origins))
     spreads = points.std(axis=0)
     others = np.array([np.delete(spreads, j).max(initial=0) for j in range(len(steps))])
-    is_category = (n_levels <= _FEW_VALUES) & (steps > _CATEGORY_GAP * others) | (n_levels == 2)
+    is_category = (n_levels <= _FEW_VALUES) & (steps > _CATEGORY_GAP * others)
     steps[is_category | (2 * n_levels > len(points))] = 0
     if steps.any():
         points = points + steps * rng.uniform(-0.5, 0.5, points.shape)

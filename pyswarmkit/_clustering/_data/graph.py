@@ -111,6 +111,12 @@ class Graph:
         logs = np.log(distances[:, -1:] / distances[:, :-1]).mean(axis=1)
         return 1 / (float(np.median(logs)) + 1e-30)
 
+    @lazy
+    def is_in_space(self) -> bool:
+        """Whether three directions hold nearly all the variance, whatever faint noise adds."""
+        variances = np.linalg.eigvalsh(self.points.T @ self.points)
+        return bool(variances[-3:].sum() > 0.95 * variances.sum())
+
     def flows(self, labels: Labels) -> Floats:
         """The share of all steps that go from each cluster to each."""
         return self.neighbors.between(self.steps, labels) / len(self)

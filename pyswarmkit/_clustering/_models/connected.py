@@ -32,6 +32,8 @@ _CAUTION, _FLOOR = 0.5, 0.05
 _MODULARITY = 0.25
 # A gap counts so many times if it leaves the round model's count, with only plain valleys.
 _SECONDED = 2
+# A group with less than this share of its neighbor's points may be just its fringe.
+_FRINGE = 0.11
 _SWEEPS = 3
 # So many cuts of the tree of links are scored: by the model's own criterion, and by another.
 _CUTS, _CUTS_FOR_CRITERION = 3, 12
@@ -104,11 +106,7 @@ class ConnectedModel(GraphModel):
         counts = least + np.argsort(-gaps[least - 1 : most], kind="stable")
         if self.criterion is None:
             counts = counts[: np.clip(np.count_nonzero(gaps[counts - 1]), 1, _CUTS)]
-        cuts = []
-        for count in counts[:_CUTS_FOR_CRITERION]:
-            n_links = len(gaps) - count
-            cut = self.linked(tiles, joins[:n_links], gaps[count - 1])
-            cuts.append(cut._replace(details=passes[n_links:]))
+        cuts = [self._cut(tiles, joins, passes, k, gaps[k - 1]) for k in counts[:_CUTS_FOR_CRITERION]]
         return min(cuts, key=lambda cut: cut.score)
 
     def build(self, reading: Reading) -> ConnectedClusters:
@@ -146,6 +144,17 @@ class ConnectedModel(GraphModel):
         count = int(labels.max()) + 1
         score = self.judge(labels, count, -gap - _MODULARITY * modularity(self.graph.flows(labels)))
         return Reading(score, count, labels, np.zeros(0))
+
+    def _cut(self, tiles: Labels, joins: Indices, passes: Floats, count: int, gap: float) -> Reading:
+        """Undo the last joins, except where a mere fringe would break off at a doubtful valley."""
+        is_made = np.arange(len(joins)) <= len(joins) - count
+        if self.counts[0] == 1 and self.criterion is None:
+            sizes = np.bincount(tiles).tolist()
+            for step, (keeper, absorbed) in enumerate(joins.tolist()):
+                smaller, larger = sorted((sizes[keeper], sizes[absorbed]))
+                is_made[step] |= smaller < _FRINGE * larger and passes[step] > _PLAIN
+                sizes[keeper] += sizes[absorbed] * is_made[step]
+        return self.linked(tiles, joins[is_made], gap)._replace(details=passes[~is_made])
 
     def _gaps(self, passes: Floats) -> Floats:
         """For 1, 2, ... clusters, from the highest pass left to the lowest one linked."""
