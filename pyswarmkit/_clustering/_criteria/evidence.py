@@ -7,7 +7,7 @@ from scipy.special import entr, ndtri
 from scipy.stats import rankdata
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._clustering._criteria.valleys import WIDELY, Gaussians, Valleys
+from pyswarmkit._clustering._criteria.valleys import WIDELY, Gaussians, Level, Valleys
 from pyswarmkit._clustering._data.graph import MOST_COLUMNS, Graph
 from pyswarmkit._clustering._data.lazy import lazy
 from pyswarmkit._clustering._data.table import Indices, Labels
@@ -44,12 +44,15 @@ class Evidence:
         if self._has_valleys():
             return True
         # Ellipses that lie one inside another only describe heavy tails.
-        are_apart = self.valleys.widths.min() < 1
+        are_apart = self.valleys.widths.min() < 1 or self.valleys.cross.any()
         return are_apart and self._gains_over_one_group[0] > 0.02 + 1.5 * self.freedom
 
     def is_proven(self) -> bool:
         """Whether the valleys are surely more than dents."""
         return self._has_valleys() and self.level.height + self.level.error < _DENT
+
+    def lacks_valleys(self) -> bool:
+        return self.level.height > _MISSING
 
     def has_only_gaps(self) -> bool:
         return bool(self.valleys.heights().max() < _DEEP / 3)
@@ -80,8 +83,7 @@ class Evidence:
             return height > _DENT or shared.max(axis=1).sum() < _PURE * shared.sum()
         if n_bodies == 1 and (self.count == 2 or not is_flat):
             return False
-        homes = shared.argmax(axis=1)[self.valleys.pairs]
-        height, error, _ = self.valleys.level(homes[:, 0] == homes[:, 1])
+        height, error, _ = self._level_within(bodies)
         if n_bodies == self.count - 1:
             # Two Gaussians may well overlap, so a single missing valley must be beyond doubt.
             return height - (1 if n_bodies == round_count else 2) * error > _MISSING
@@ -92,11 +94,22 @@ class Evidence:
             return height > _SEAM
         return height + 2 * error > _PROVEN and height - error > _SEAM
 
-    def links(self) -> Indices | None:
-        """The pairs with no valley, if the ellipses are few and large enough to serve as tiles."""
+    def links_within(self, bodies: Labels) -> Indices | None:
+        """The pairs with no valley, if the ellipses make better tiles than those of `bodies`.
+
+        They do if they are few and large, and the bodies are one or span a deep valley.
+        """
         if not 2 < self.count <= _MOST_TILES or not _CURVE < self.graph.dimension < _SOLID:
             return None
+        height, error, _ = self._level_within(bodies)
+        if bodies.any() and not (error > 0 and height < _DEEP / 2 and self.lacks_valleys()):
+            return None
         return self.valleys.pairs[self.valleys.heights() > _MISSING]
+
+    def _level_within(self, bodies: Labels) -> Level:
+        """Of the valleys between ellipses that lie mostly in the same body."""
+        homes = overlaps(self.labels, bodies, self.graph.weights).argmax(axis=1)[self.valleys.pairs]
+        return self.valleys.level(homes[:, 0] == homes[:, 1])
 
     def _has_valleys(self) -> bool:
         """The search tries many boundaries, so chance reaches further with more of them."""

@@ -16,6 +16,8 @@ _PLACES = np.linspace(0, 1, 21)
 NARROWLY, WIDELY = 0.1, 0.16
 # One pair with no valley should not outweigh several with one.
 _HIGHEST = 1.2
+# Ellipses cross if each, in some direction, has less than this share of their summed variance.
+_CROSSING = 0.1
 
 
 class Gaussians(NamedTuple):
@@ -59,6 +61,8 @@ class Valleys:
         ways /= (ways * gaps).sum(axis=1, keepdims=True) + 1e-300
         spreads = np.sqrt(np.abs(np.einsum("pi,pcij,pj->pc", ways, covariances, ways))) + 1e-300
         self.widths = spreads.sum(axis=1)
+        ratios = np.linalg.eigvals(np.linalg.solve(both, covariances[:, 0])).real
+        self.cross = (ratios.min(axis=1) < _CROSSING) & (ratios.max(axis=1) > 1 - _CROSSING)
         self._boundaries = (spreads[:, :1] / self.widths[:, None]).clip(0.3, 0.7)
 
         # The first and the last bin take the points that lie beyond the others.

@@ -106,7 +106,9 @@ class ConnectedModel(GraphModel):
         counts = least + np.argsort(-gaps[least - 1 : most], kind="stable")
         if self.criterion is None:
             counts = counts[: np.clip(np.count_nonzero(gaps[counts - 1]), 1, _CUTS)]
-        cuts = [self._cut(tiles, joins, passes, k, gaps[k - 1]) for k in counts[:_CUTS_FOR_CRITERION]]
+        cuts = [
+            self._cut(tiles, joins, passes, k, gaps[k - 1]) for k in counts[:_CUTS_FOR_CRITERION]
+        ]
         return min(cuts, key=lambda cut: cut.score)
 
     def build(self, reading: Reading) -> ConnectedClusters:
@@ -145,7 +147,9 @@ class ConnectedModel(GraphModel):
         score = self.judge(labels, count, -gap - _MODULARITY * modularity(self.graph.flows(labels)))
         return Reading(score, count, labels, np.zeros(0))
 
-    def _cut(self, tiles: Labels, joins: Indices, passes: Floats, count: int, gap: float) -> Reading:
+    def _cut(
+        self, tiles: Labels, joins: Indices, passes: Floats, count: int, gap: float
+    ) -> Reading:
         """Undo the last joins, except where a mere fringe would break off at a doubtful valley."""
         is_made = np.arange(len(joins)) <= len(joins) - count
         if self.counts[0] == 1 and self.criterion is None:

@@ -17,11 +17,12 @@ from pyswarmkit._clustering._data.projection import Projection
 from pyswarmkit._clustering._data.table import Indices, Labels
 from pyswarmkit._clustering._models.base import Clusters, Flight, Reading
 from pyswarmkit._clustering._models.on_graph import GraphModel
+from pyswarmkit._clustering._models.straighten import straighten
 from pyswarmkit._ext.cluster.assignment import Assigner
 from pyswarmkit._ext.cluster.ellipses import Mixture, squared_distances
 
 # What a nat of doubt, a nat of log density and a cluster are worth in modularity.
-_DOUBT, _DENSITY, _CLUSTER = 1.6, 0.05, 0.7
+_DOUBT, _DENSITY, _CLUSTER = 1.6, 0.05, 0.5
 # Every partition gets the first number of EM steps. It gets the second, if it then scores
 # within the third of the best.
 _TRIAL_STEPS, _MAX_STEPS, _CONTENDER = 2, 7, 0.1
@@ -30,6 +31,8 @@ _LLOYD_STEPS = 10
 # A Gaussian whose points mostly have their neighbors elsewhere, and that holds few points, has
 # caught scattered strays. It keeps them from swelling the others, but is no cluster.
 _LOOSE, _BACKGROUND_SHARE = 0.5, 0.15
+# Pieces are joined in up to so many columns, refitted in so many steps, at a loss of so many nats.
+_STRAIGHT_COLUMNS, _STRAIGHT_STEPS, _STRAIGHT_LOSS = 3, 30, 0.2
 # Round clusters will do if this share of the labels agree, or if they lose so few nats.
 _AGREEMENT, _ROUND_LOSS = 0.99, 0.02
 # Fewer round clusters than this may each hide several.
@@ -75,7 +78,7 @@ class EllipticalModel(GraphModel):
         self.whole = self.mixture.fit(np.zeros(len(graph), dtype=np.int32), 1, 0)
         self.log_density_of_whole = self.mixture.log_density
         self._best_score = math.inf
-        self._evidence: dict[int, Evidence] = {}
+        self._evidence: list[tuple[Gaussians, Evidence]] = []
 
     def flights(self) -> list[Flight]:
         least, graph = max(self.counts[0], 2), self.graph
@@ -119,14 +122,33 @@ class EllipticalModel(GraphModel):
         owners = np.argpartition(squares, 1, axis=0)[:2].T.astype(np.int32)
         return Gaussians(owners, means, whiteners, offsets, log_density)
 
+    def straightened(self, pieces: Reading) -> Reading | None:
+        """Far fewer Gaussians that fit nearly as well as these pieces, if there are such."""
+        graph = self.graph
+        if graph.points.shape[1] > _STRAIGHT_COLUMNS or not self.evidence(pieces).lacks_valleys():
+            return None
+        labels = straighten(graph.points, graph.weights, pieces.labels)
+        if not 2 <= labels.max() + 1 <= pieces.n_clusters / 2:
+            return None
+        whole = self.fit(labels, _STRAIGHT_STEPS)
+        if (
+            whole.score == math.inf
+            or whole.details.log_density < pieces.details.log_density - _STRAIGHT_LOSS
+        ):
+            return None
+        return whole
+
     def one_cluster(self) -> Reading:
         return self.fit(np.zeros(len(self.graph), dtype=np.int32), 1)
 
     def evidence(self, reading: Reading) -> Evidence:
-        """For the best reading of its count, once the search is over."""
-        if reading.n_clusters not in self._evidence:
-            self._evidence[reading.n_clusters] = self._weigh(reading)
-        return self._evidence[reading.n_clusters]
+        gaussians = reading.details
+        known = next((e for fitted, e in self._evidence if fitted is gaussians), None)
+        if known is None:
+            gain = gaussians.log_density - self.log_density_of_whole
+            known = Evidence(self.graph, gaussians, gain, reading.n_clusters == len(self.start))
+            self._evidence.append((gaussians, known))
+        return known
 
     def are_round(self, reading: Reading) -> bool:
         """Whether one cluster, or the round model's, say as much as these ellipses."""
@@ -147,11 +169,7 @@ class EllipticalModel(GraphModel):
         reading = self.fit(self.graph.assigner.assign_to(self.start)[0], _TRIAL_STEPS)
         if reading.n_clusters < len(self.start) or not self._fit_no_better(reading):
             return False
-        return self._weigh(reading).is_proven()
-
-    def _weigh(self, reading: Reading) -> Evidence:
-        gain = reading.details.log_density - self.log_density_of_whole
-        return Evidence(self.graph, reading.details, gain, reading.n_clusters == len(self.start))
+        return self.evidence(reading).is_proven()
 
     def _fit_no_better(self, reading: Reading) -> bool:
         """Than round Gaussians of one variance, at the round model's centers."""

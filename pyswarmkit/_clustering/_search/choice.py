@@ -52,36 +52,27 @@ class Choice:
         return self._round
 
     def elliptical(self) -> Findings:
-        """The best ellipses that show more than one group would, or else one cluster."""
-        findings, model = self._pieces, self._ellipses
-        if self.counts[0] > 1:
-            return findings
-        one = model.one_cluster()
-        if self.criterion is not None:
-            findings.note(one)
-            return findings
-        one = one._replace(score=ONE_CLUSTER)
-        for reading in self._trials():
-            if model.evidence(reading).shows_clusters():
-                return findings.with_winner(reading, one)
-        return findings.with_winner(one)
+        if self.criterion is None:
+            return self._supported(self._whole() + self._trials())
+        self._pieces.note(self._ellipses.one_cluster())
+        return self._pieces
 
     def connected(self) -> Findings:
         """The best linked tiles. Unless their valleys are plain, the ellipses have a say."""
         model = self._tiles
         findings = self._search(model)
-        if self.counts[0] == 1 and self.criterion is None:
-            findings.note(model.one_cluster())
-        if self.criterion is not None or self.counts[0] > 1 or model.is_divided(findings.best):
+        if self.criterion is not None or self.counts[0] > 1:
             return findings
+        findings.note(model.one_cluster())
         if not self._pieces.is_feasible:
             return findings
-        evidence = self._ellipses.evidence(self._pieces.best)
-        if not evidence.shows_structure():
+        pieces, bodies = self._pieces.best, findings.best
+        evidence = self._ellipses.evidence(pieces)
+        if not model.is_divided(bodies) and not evidence.shows_structure():
             return findings.with_winner(model.one_cluster())
         # Ellipses are larger tiles, which can show a valley that neighbors cannot.
-        if findings.best.n_clusters == 1 and (links := evidence.links()) is not None:
-            linked = model.linked(self._pieces.best.labels, links)
+        if (links := evidence.links_within(bodies.labels)) is not None:
+            linked = model.linked(pieces.labels, links)
             return findings.with_winner(linked) if linked.score < math.inf else findings
         return findings
 
@@ -94,18 +85,34 @@ class Choice:
             return self.round()
         pieces = self._pieces.best
         evidence = self._ellipses.evidence(pieces)
-        ellipses = self.elliptical()
-        if evidence.may_be_pieces() and (bodies := self.connected()).is_feasible:
-            best = bodies.best
-            if evidence.are_pieces_of(
-                best.labels, self._tiles.has_only_gaps(best), self._round_count
-            ):
-                return bodies if best.n_clusters > 1 else self._as_round(bodies)
-            if self._tiles.is_divided(best):
-                ellipses = self._pieces.with_winner(pieces)
-            elif ellipses.best.n_clusters == 1 < best.n_clusters:
-                return bodies
-        return self._as_round(ellipses) if self._ellipses.are_round(ellipses.best) else ellipses
+        if not evidence.may_be_pieces() or not (bodies := self.connected()).is_feasible:
+            return self._simplest(self._supported(self._trials()))
+        best = bodies.best
+        if evidence.are_pieces_of(best.labels, self._tiles.has_only_gaps(best), self._round_count):
+            # One body may yet be long clusters that cross.
+            return bodies if best.n_clusters > 1 else self._simplest(self._supported(self._whole()))
+        if self._tiles.is_divided(best):
+            return self._simplest(self._pieces.with_winner(pieces))
+        ellipses = self._supported(self._trials())
+        return (
+            bodies
+            if ellipses.best.n_clusters < min(2, best.n_clusters)
+            else self._simplest(ellipses)
+        )
+
+    def _supported(self, trials: list[Reading]) -> Findings:
+        """The first of these ellipses that show more than one group would, or else one cluster."""
+        findings, model = self._pieces, self._ellipses
+        if self.counts[0] > 1:
+            return findings.with_winner(trials[0]) if trials else findings
+        one = model.one_cluster()._replace(score=ONE_CLUSTER)
+        supported = (reading for reading in trials if model.evidence(reading).shows_clusters())
+        return findings.with_winner(next(supported, one), one)
+
+    def _whole(self) -> list[Reading]:
+        """The best ellipses joined into long ones, if they are pieces of such."""
+        whole = self._pieces.is_feasible and self._ellipses.straightened(self._pieces.best)
+        return [whole] if whole else []
 
     def _trials(self) -> list[Reading]:
         """The best ellipses, then coarser ones in case those only cut up a large cluster.
@@ -120,9 +127,11 @@ class Choice:
             trials += [r for r in ranked if r.n_clusters < ranked[0].n_clusters]
         return trials
 
-    def _as_round(self, findings: Findings) -> Findings:
-        """The same scores, with the round model's clusters as the winner."""
+    def _simplest(self, findings: Findings) -> Findings:
+        """The round model's clusters, under the ellipses' scores, if they say as much."""
         best, found = findings.best, self._round.best
+        if not self._ellipses.are_round(best):
+            return findings
         if best.n_clusters == 1:
             found = found._replace(n_clusters=1, details=self.subset.mean[None])
         readings = {**findings.readings, best.n_clusters: found._replace(score=best.score)}
@@ -158,17 +167,19 @@ class Choice:
     def _pieces(self) -> Findings:
         """The best ellipses, whether or not they are more than pieces of something."""
         findings = self._search(self._ellipses)
+        if self.criterion is not None or not findings.is_feasible:
+            return findings
         seconded = findings.readings.get(self._round_count)
-        if self.criterion is not None or seconded is None or seconded.score == math.inf:
+        if seconded is None or seconded.score == math.inf:
             return findings
         # Modularity hardly tells large counts apart, or notices tiny clusters. The round model's
         # criterion does.
         best = findings.best
         is_near = abs(seconded.n_clusters - best.n_clusters) <= _SAME_COUNT * seconded.n_clusters
-        is_finer = (
-            seconded.n_clusters > best.n_clusters and seconded.score < best.score + _SAME_SCORE
-        )
-        if is_near or (is_finer and self._ellipses.evidence(seconded).has_only_gaps()):
+        is_finer = seconded.n_clusters > best.n_clusters
+        if seconded.score < best.score + _SAME_SCORE and (
+            is_near or is_finer and self._ellipses.evidence(seconded).has_only_gaps()
+        ):
             return findings.with_winner(seconded)
         return findings
 
