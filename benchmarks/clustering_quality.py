@@ -3,51 +3,28 @@
 python -m benchmarks.clustering_quality --data FOLDER [--seeds N] [--parts PART ...]
 """
 
-import math
 import warnings
-from collections.abc import Callable
-from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.cluster import HDBSCAN, KMeans
-from sklearn.metrics import calinski_harabasz_score, silhouette_score
-from sklearn.mixture import GaussianMixture
+from sklearn.cluster import KMeans
 
-from benchmarks._clustering_sets import Labelled, generate, load_suite, make_parser
+from benchmarks._clustering_blobs import blobs
+from benchmarks._clustering_held_out import held_out
+from benchmarks._clustering_peers import PEERS
+from benchmarks._clustering_sets import Labelled, load_suite, make_parser
 from pyswarmkit import MDPSOClustering
-from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._criteria.classic import CRITERIA
 
-# Seeds of generated sets that played no part in designing the criterion.
+# Seeds of generated sets that played no part in the design.
 _FIRST_FRESH_SEED = 1000
+_MOST_ROWS_FOR_PEERS = 20_000
+
+Record = dict[str, Any]
 
 
-def _counts(X: Floats, least: int) -> range:
-    return range(least, min(64, math.isqrt(len(X))) + 1)
-
-
-def kmeans_sweep(score: Callable[..., float], X: Floats) -> np.ndarray:
-    partitions = (KMeans(k, random_state=0).fit_predict(X) for k in _counts(X, 2))
-    return max(partitions, key=lambda labels: score(X, labels))
-
-
-def mixture_sweep(X: Floats) -> np.ndarray:
-    mixtures = (GaussianMixture(k, random_state=0).fit(X) for k in _counts(X, 1))
-    return min(mixtures, key=lambda mixture: mixture.bic(X)).predict(X)
-
-
-PEERS = {
-    "KMeans, silhouette": partial(
-        kmeans_sweep, partial(silhouette_score, sample_size=2000, random_state=0)
-    ),
-    "KMeans, Calinski-Harabasz": partial(kmeans_sweep, calinski_harabasz_score),
-    "GaussianMixture, BIC": mixture_sweep,
-    "HDBSCAN": lambda X: HDBSCAN(copy=True).fit_predict(X),
-}
-
-
-def judge(data: Labelled, method: str, labels: np.ndarray) -> dict[str, object]:
+def judge(data: Labelled, method: str, labels: np.ndarray) -> Record:
     count = labels.max() + 1
     return {
         "group": data.group,
@@ -59,46 +36,49 @@ def judge(data: Labelled, method: str, labels: np.ndarray) -> dict[str, object]:
     }
 
 
-def fit(data: Labelled, seed: int, criterion: str = "auto") -> dict[str, object]:
-    model = MDPSOClustering(criterion=criterion, random_state=seed)
-    return judge(data, criterion, model.fit_predict(data.X))
+def fit(data: Labelled, seed: int, **parameters: str) -> Record:
+    model = MDPSOClustering(random_state=seed, **parameters)
+    method = " ".join(parameters.values()) or "MDPSOClustering"
+    return judge(data, method, model.fit_predict(data.X)) | {"shape": model.shape_}
 
 
-def by_group(records: list[dict[str, object]]) -> pd.DataFrame:
-    return pd.DataFrame(records).pivot_table(["ARI", "exact"], "method", "group", sort=False)
+def by_group(records: list[Record]) -> pd.DataFrame:
+    return pd.DataFrame(records).pivot_table("ARI", "method", "group", sort=False)
 
 
 def each_set(suite: list[Labelled], seeds: int) -> pd.DataFrame:
     records = pd.DataFrame(fit(data, seed) for data in suite for seed in range(seeds))
-    summary = {"ARI": "mean", "exact": "sum", "count": ["min", "max"]}
-    return records.groupby(["group", "set"]).agg(summary)
+    summary = {"ARI": "mean", "exact": "sum", "count": ["min", "max"], "shape": "first"}
+    means = records.groupby("group").agg({"ARI": ["mean"]})
+    return pd.concat([records.groupby("set").agg(summary), means])
 
 
-def criteria(suite: list[Labelled], seeds: int) -> pd.DataFrame:
-    return by_group(
-        [fit(data, seed, name) for name in CRITERIA for data in suite for seed in range(seeds)]
-    )
+def settings(suite: list[Labelled], seeds: int) -> pd.DataFrame:
+    options = [{"shape": shape} for shape in ("round", "elliptical", "connected")]
+    options += [{"criterion": name} for name in CRITERIA if name != "auto"]
+    return by_group([fit(d, s, **o) for o in options for d in suite for s in range(seeds)])
 
 
 def peers(suite: list[Labelled], seeds: int) -> pd.DataFrame:
-    return by_group(
-        [judge(data, name, run(data.X)) for name, run in PEERS.items() for data in suite]
-    )
+    return by_group([judge(d, name, run(d.X)) for name, run in PEERS.items() for d in suite])
 
 
-def generated(suite: list[Labelled], seeds: int) -> pd.DataFrame:
-    records = [fit(data, s) for s in range(seeds) for data in generate(_FIRST_FRESH_SEED + s)]
+def unseen(suite: list[Labelled], seeds: int) -> pd.DataFrame:
+    records = []
+    for seed in range(seeds):
+        for data in held_out(_FIRST_FRESH_SEED + seed):
+            records.append(fit(data, seed))
+            if len(data.X) <= _MOST_ROWS_FOR_PEERS:
+                records += [judge(data, name, run(data.X)) for name, run in PEERS.items()]
+    table = pd.DataFrame(records).pivot_table("ARI", "set", "method", sort=False)
+    table.loc["mean of the complete rows"] = table.dropna().mean()
+    return table
+
+
+def exact_counts(suite: list[Labelled], seeds: int) -> pd.DataFrame:
+    records = [fit(data, s) for s in range(seeds) for data in blobs(_FIRST_FRESH_SEED + s)]
     summary = {"ARI": "mean", "exact": ["sum", "size"]}
     return pd.DataFrame(records).groupby("group", sort=False).agg(summary)
-
-
-def generated_peers(suite: list[Labelled], seeds: int) -> pd.DataFrame:
-    """Beside the peers, on the generated sets that are small enough for all of them."""
-    sets = [
-        data for data in generate(_FIRST_FRESH_SEED) if len(data.X) < 5000 and data.X.shape[1] < 500
-    ]
-    others = [judge(data, name, run(data.X)) for name, run in PEERS.items() for data in sets]
-    return by_group([fit(data, 0) for data in sets] + others)
 
 
 def fixed_count(suite: list[Labelled], seeds: int) -> pd.DataFrame:
@@ -115,13 +95,12 @@ def fixed_count(suite: list[Labelled], seeds: int) -> pd.DataFrame:
 
 
 PARTS = {
-    part.__name__: part
-    for part in (each_set, criteria, peers, generated, generated_peers, fixed_count)
+    part.__name__: part for part in (each_set, settings, peers, unseen, exact_counts, fixed_count)
 }
 
 
 def main() -> None:
-    parser = make_parser(__doc__, seeds=20)
+    parser = make_parser(__doc__, seeds=4)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     options = parser.parse_args()
     suite = load_suite(options.data)

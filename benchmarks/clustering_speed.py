@@ -1,8 +1,8 @@
-"""The time and memory of MDPSOClustering, beside KMeans on the same number of threads.
+"""The time and memory of MDPSOClustering, beside its peers on the same threads.
 
 python -m benchmarks.clustering_speed --data FOLDER [--seeds N] [--parts PART ...]
 
-Times are medians over the seeds. KMeans, which is slow, is timed once.
+Times are medians over the seeds. The peers, which are slow, are timed once.
 """
 
 import time
@@ -16,14 +16,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.cluster import KMeans
-from sklearn.datasets import make_blobs
+from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import calinski_harabasz_score
 from threadpoolctl import threadpool_limits
 
+from benchmarks._clustering_peers import kmeans_sweep
 from benchmarks._clustering_sets import load, make_parser
 from pyswarmkit import MDPSOClustering
 from pyswarmkit._checks import Floats
-from pyswarmkit._ext.simd import dispatch as simd
 
 Row = dict[str, Any]
 
@@ -37,58 +37,59 @@ def seconds(function: Callable[[Floats], Any], X: Floats) -> float:
 def time_fit(X: Floats, seeds: int) -> Row:
     models = [MDPSOClustering(random_state=seed) for seed in range(seeds)]
     times = [seconds(model.fit, X) for model in models]
-    return {"seconds": median(times), "counts": {model.n_clusters_ for model in models}}
+    return {"seconds": median(times), "found": {(m.n_clusters_, m.shape_) for m in models}}
 
 
-def sweep(X: Floats) -> float:
-    partitions = (KMeans(k, random_state=0).fit_predict(X) for k in range(2, 65))
-    return max(calinski_harabasz_score(X, labels) for labels in partitions)
+def beside(peer: Callable[[Floats], Any], name: str, X: Floats, seeds: int) -> Row:
+    ours, theirs = time_fit(X, seeds), seconds(peer, X)
+    return {"data": name} | ours | {"peer": theirs, "ratio": theirs / ours["seconds"]}
 
 
-def blobs(n_rows: int, n_features: int) -> Floats:
+def moons(n_rows: int) -> Floats:
+    return make_moons(n_rows, noise=0.05, random_state=0)[0]
+
+
+def blobs(n_rows: int, n_features: int = 16) -> Floats:
     return make_blobs(n_rows, n_features, centers=20, random_state=0)[0]
 
 
-def peers(folder: Path, seeds: int) -> Iterator[Row]:
+def ellipses(n_rows: int) -> Floats:
+    """Ten Gaussians in 16 columns, each with spreads of its own."""
+    rng = np.random.default_rng(0)
+    centers, spreads = rng.uniform(-10, 10, (10, 16)), rng.uniform(0.3, 3, (10, 16))
+    X = rng.standard_normal((n_rows // 10, 10, 16))
+    X *= spreads
+    X += centers
+    return X.reshape(-1, 16)
+
+
+def sweep(folder: Path, seeds: int) -> Iterator[Row]:
+    """KMeans for each count up to 64, judged by the fastest of the usual indices."""
+    peer = partial(kmeans_sweep, calinski_harabasz_score)
+    yield beside(peer, "a3", load(folder, "sipu/a3").X, seeds)
+    yield beside(peer, "blobs, 20,000 x 32", blobs(20_000, 32), seeds)
+    yield beside(peer, "moons, 100,000 x 2", moons(100_000), seeds)
     told_the_count = KMeans(100, n_init=10, random_state=0).fit
-    cases = {
-        "a3": (load(folder, "sipu/a3").X, sweep),
-        "20,000 x 32": (blobs(20_000, 32), sweep),
-        "birch1": (load(folder, "sipu/birch1").X, told_the_count),
-    }
-    for name, (X, peer) in cases.items():
-        for n_threads in (1, 2):
-            with threadpool_limits(n_threads):
-                ours, theirs = time_fit(X, seeds), seconds(peer, X)
-            comparison = {"KMeans": theirs, "ratio": theirs / ours["seconds"]}
-            yield {"data": name, "threads": n_threads} | ours | comparison
+    yield beside(told_the_count, "birch1", load(folder, "sipu/birch1").X, seeds)
 
 
-def instruction_sets(folder: Path, seeds: int) -> Iterator[Row]:
-    cases = {"a3": load(folder, "sipu/a3").X, "20,000 x 32": blobs(20_000, 32)}
-    usual = simd.active()
-    for name in simd.supported():
-        simd.use(name)
-        with threadpool_limits(1):
-            times = {data: time_fit(X, seeds)["seconds"] for data, X in cases.items()}
-        yield {"instruction set": name} | times
-    simd.use(usual)
+def plscan(folder: Path, seeds: int) -> Iterator[Row]:
+    """A million rows of 16 columns are left out, as they would take the peer many minutes."""
+    from fast_plscan import PLSCAN
+
+    for make, n_rows in ((moons, 10**5), (moons, 10**6), (blobs, 10**5)):
+        yield beside(PLSCAN().fit, f"{make.__name__}, {n_rows:,}", make(n_rows), seeds)
 
 
 def growth(folder: Path, seeds: int) -> Iterator[Row]:
-    shapes = [(n, d) for d in (2, 8) for n in (10**5, 10**6, 10**7)] + [(10**5, 80), (10**5, 800)]
-    for n_rows, n_features in shapes:
-        X = blobs(n_rows, n_features) if n_features > 2 else _grid_of_blobs(n_rows)
-        with threadpool_limits(1):
-            timing = time_fit(X, min(seeds, 3))
-            peak = _peak_bytes(partial(MDPSOClustering(random_state=0).fit, X))
-        memory = {"peak MB": peak / 1e6, "X + labels MB": (X.nbytes + 4 * n_rows) / 1e6}
-        yield {"rows": n_rows, "columns": n_features} | timing | memory
-
-
-def _grid_of_blobs(n_rows: int) -> Floats:
-    """Random centers would overlap in the plane."""
-    return make_blobs(n_rows, centers=8 * np.argwhere(np.ones((4, 5))), random_state=0)[0]
+    """On one thread, and with one seed."""
+    for make in (blobs, ellipses, moons):
+        for n_rows in (10**5, 10**6, 10**7):
+            X, model = make(n_rows), MDPSOClustering(random_state=0)
+            with threadpool_limits(1):
+                timing, peak = time_fit(X, 1), _peak_bytes(partial(model.fit, X))
+            memory = {"peak MB": peak / 1e6, "X MB": X.nbytes / 1e6}
+            yield {"data": make.__name__, "rows": n_rows} | timing | memory
 
 
 def _peak_bytes(function: Callable[[], Any]) -> int:
@@ -99,11 +100,11 @@ def _peak_bytes(function: Callable[[], Any]) -> int:
     return peak
 
 
-PARTS = {part.__name__: part for part in (peers, instruction_sets, growth)}
+PARTS = {part.__name__: part for part in (sweep, plscan, growth)}
 
 
 def main() -> None:
-    parser = make_parser(__doc__, seeds=7)
+    parser = make_parser(__doc__, seeds=3)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     options = parser.parse_args()
     for name in options.parts:

@@ -5,8 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import issparse
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import cdist
+from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import normalize
 from sklearn.utils import check_array
 
 from pyswarmkit._checks import Floats
@@ -16,10 +20,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ROWS = 20_000
+_GRAY = (0.7, 0.7, 0.7, 1)
+# The radius, in standard deviations, that holds 95% of a Gaussian in a plane.
+_RADIUS = 2.45
 
 
 def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw rows in the colors of their clusters, with a cross at each center.
+    """Draw rows in the colors of their clusters, and the shape of each cluster.
+
+    A round cluster has a cross at its center. An elliptical one also has the ellipse that holds
+    95% of a Gaussian like its rows, and a connected one is sketched by a tree of linked centers.
+    Noise is gray.
 
     More than two columns are projected on their first two principal components, and a single
     column is drawn against the cluster's number.
@@ -53,13 +64,23 @@ def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
     if len(labels) > _MOST_ROWS:
         picked = np.random.default_rng(0).choice(len(labels), _MOST_ROWS, replace=False)
         labels, rows = labels[picked], rows[picked]
+    if getattr(clusterer, "metric", None) == "cosine":
+        rows = normalize(rows)
     names = list(getattr(X, "columns", ("X[:, 0]", "X[:, 1]")))
     points, centers, names = _in_a_plane(rows, labels, clusterer.cluster_centers_, names)
 
     ax = get_axes(ax)
     size = np.clip(4000 / len(labels), 2, 15)
-    ax.scatter(points[:, 0], points[:, 1], c=_colors(len(centers))[labels], s=size, linewidths=0)
-    ax.scatter(centers[:, 0], centers[:, 1], s=60, c="black", marker="X", edgecolors="white")
+    colors = np.vstack([_colors(len(centers)), _GRAY])
+    ax.scatter(points[:, 0], points[:, 1], c=colors[labels], s=size, linewidths=0)
+    shape = getattr(clusterer, "shape_", "round") if rows.shape[1] > 1 else "round"
+    if shape != "connected":
+        ax.scatter(centers[:, 0], centers[:, 1], s=60, c="black", marker="X", edgecolors="white")
+    if shape != "round":
+        for cluster in range(len(centers)):
+            members = points[labels == cluster]
+            if len(np.unique(members, axis=0)) >= 3:
+                _OUTLINES[shape](ax, members)
     ax.set(xlabel=names[0], ylabel=names[1])
     return ax
 
@@ -118,6 +139,28 @@ def _in_a_plane(
         return rows, centers, names
     numbered = np.column_stack([centers, np.arange(len(centers))])
     return np.column_stack([rows, labels]), numbered, [names[0], "cluster"]
+
+
+def _draw_ellipse(ax: "Axes", members: Floats) -> None:
+    variances, axes = np.linalg.eigh(np.cov(members.T))
+    turns = np.linspace(0, 2 * np.pi, 100)
+    circle = np.column_stack([np.cos(turns), np.sin(turns)])
+    outline = members.mean(axis=0) + _RADIUS * (circle * np.sqrt(variances.clip(0))) @ axes.T
+    ax.plot(*outline.T, color="black", linewidth=0.8)
+
+
+def _draw_links(ax: "Axes", members: Floats) -> None:
+    """A sketch of the cluster in this plane: the shortest tree through a few centers."""
+    distinct = np.unique(members, axis=0)
+    count = min(math.isqrt(len(distinct)) + 1, 24)
+    centers = KMeans(count, random_state=0).fit(distinct).cluster_centers_
+    links = np.column_stack(minimum_spanning_tree(cdist(centers, centers)).nonzero())
+    breaks = np.full((len(links), 1, 2), np.nan)
+    path = np.concatenate([centers[links], breaks], axis=1).reshape(-1, 2)
+    ax.plot(*path.T, ".-", color="black", linewidth=0.8, markersize=4)
+
+
+_OUTLINES = {"elliptical": _draw_ellipse, "connected": _draw_links}
 
 
 def _colors(count: int) -> Floats:

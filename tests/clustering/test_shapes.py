@@ -57,6 +57,18 @@ def test_the_data_decide_whatever_the_seed_and_order(make, shape):
         assert 1 in model.scores_
 
 
+def test_chance_gaps_do_not_cut_up_the_moons():
+    counts = [fit(make_moons(1000, noise=0.07, random_state=s)[0]).n_clusters_ for s in range(6)]
+    assert counts == [2] * 6
+
+
+def test_long_clusters_that_cross():
+    along = np.random.default_rng(0).normal(0, (4, 0.3), (800, 2))
+    model = fit(np.vstack([along[:400], along[400:, ::-1]]))
+    assert (model.shape_, model.n_clusters_) == ("elliptical", 2)
+    assert adjusted_rand_score(np.arange(800) // 400, model.labels_) > 0.75
+
+
 def test_iris_has_three_species():
     X, y = load_iris(return_X_y=True)
     assert adjusted_rand_score(y, fit(X).labels_) > 0.85

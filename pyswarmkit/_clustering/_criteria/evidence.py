@@ -23,7 +23,7 @@ _MOST_TILES = 8
 # hard to see for their absence to count.
 _CURVE, _SOLID = 1.5, 3.0
 # Ellipses straddle bodies if fewer of their points than this lie in the body of most.
-_PURE = 0.93
+_PURE = 0.95
 
 
 class Evidence:
@@ -76,11 +76,14 @@ class Evidence:
         """Whether these connected clusters are the better answer."""
         shared = overlaps(self.labels, bodies, self.graph.weights)
         n_bodies, is_flat = shared.shape[1], self.graph.dimension < _SOLID
+        height, error, _ = self.level
+        if self.is_seconded and height + 2 * error < _PROVEN and n_bodies >= 0.75 * self.count:
+            return has_only_gaps and height > _DENT and n_bodies >= self.count
+        straddles = shared.max(axis=1).sum() < _PURE * shared.sum()
         if n_bodies >= self.count:
-            height, error, _ = self.level
-            if self.is_seconded and height + 2 * error < _PROVEN:
-                return has_only_gaps and height > _DENT
-            return height > _DENT or shared.max(axis=1).sum() < _PURE * shared.sum()
+            return n_bodies > self.count or height > _DENT or straddles
+        if straddles and self.lacks_valleys():
+            return True
         if n_bodies == 1 and (self.count == 2 or not is_flat):
             return False
         height, error, _ = self._level_within(bodies)
@@ -113,11 +116,13 @@ class Evidence:
 
     def _has_valleys(self) -> bool:
         """The search tries many boundaries, so chance reaches further with more of them."""
-        significance = self.valleys.level(bandwidth=WIDELY).significance
-        if self.is_seconded and self.level.height < _DEEP / 2:
+        height, error, significance = self.level
+        if self.is_seconded and height < _DEEP / 2:
             return significance > 1 + 3 * self.freedom
         chance = 1.75 + 0.3 * math.sqrt(self.count) + 10 * self.freedom
-        return self.level.height < _PROVEN and significance > chance
+        # Wide smoothing is the keener test, but lets a large cluster spill over a small one.
+        significance = max(significance - 1, self.valleys.level(bandwidth=WIDELY).significance)
+        return height + error < _PROVEN and significance > chance
 
     @lazy
     def _gains_over_one_group(self) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pyswarmkit._checks import Floats
+from pyswarmkit._clustering._criteria.boundaries import margin_over_chance
 from pyswarmkit._clustering._criteria.classic import Criterion
 from pyswarmkit._clustering._data.graph import Graph, modularity
 from pyswarmkit._clustering._data.projection import Projection
@@ -22,18 +23,14 @@ _MOST_TILES, _ROWS_PER_TILE = 200, 8
 # valleys, and one below the second is beyond chance.
 _NO_VALLEY, _PLAIN = 0.5, 0.1
 # Beside an empty gap, only a pass below this is a valley.
-_BESIDE_GAP = 0.3
+_BESIDE_GAP = 0.35
 # Passes below this are all alike: on curves, where chance leaves deep ones, and in a plane.
-_DEEPEST = (0.03, 0.09)
+_DEEPEST = (0.04, 0.12)
 # A pass is raised by so many standard errors. The error is at least what rows of the second
 # strength would give, which keeps sparse noise from falling apart.
 _CAUTION, _FLOOR = 0.5, 0.05
 # What modularity is worth beside the gap between the passes that are linked and those left.
-_MODULARITY = 0.25
-# A gap counts so many times if it leaves the round model's count, with only plain valleys.
-_SECONDED = 2
-# A group with less than this share of its neighbor's points may be just its fringe.
-_FRINGE = 0.11
+_MODULARITY = 0.3
 _SWEEPS = 3
 # So many cuts of the tree of links are scored: by the model's own criterion, and by another.
 _CUTS, _CUTS_FOR_CRITERION = 3, 12
@@ -85,11 +82,10 @@ class ConnectedModel(GraphModel):
         graph: Graph,
         counts: tuple[int, int],
         criterion: Criterion | None,
-        round_count: int,
         marks_noise: bool,
     ) -> None:
         super().__init__(graph, counts, criterion)
-        self.round_count, self.marks_noise = round_count, marks_noise
+        self.marks_noise = marks_noise
 
     def flights(self) -> list[Flight]:
         n = len(self.graph)
@@ -125,6 +121,24 @@ class ConnectedModel(GraphModel):
             centers, variance, graph.projection, prototypes, labels[kept], radii
         )
 
+    def confirmed(self, reading: Reading) -> Reading:
+        """Link the neighboring clusters whose boundary chance could explain, the fullest first."""
+        labels, points = reading.labels.copy(), self.graph.points
+        known: dict[tuple[int, int], float] = {}
+        for _ in range(reading.n_clusters - self.counts[0]):
+            flows = self.graph.flows(labels)
+            for a, b in np.argwhere(np.triu(flows + flows.T, 1)).tolist():
+                if (a, b) not in known:
+                    known[a, b] = margin_over_chance(points[labels == a], points[labels == b])
+            if min(known.values(), default=0) >= 0:
+                break
+            a, b = min(known, key=known.__getitem__)
+            labels[labels == b] = a
+            known = {pair: value for pair, value in known.items() if not {a, b} & set(pair)}
+        labels = _without_holes(labels)
+        count = int(labels.max()) + 1
+        return reading._replace(n_clusters=count, labels=labels)
+
     def is_divided(self, reading: Reading) -> bool:
         """Whether chance is ruled out, by a valley that is very deep or by several."""
         is_spread = reading.n_clusters > 2 and modularity(self.graph.flows(reading.labels)) > 0.5
@@ -150,29 +164,19 @@ class ConnectedModel(GraphModel):
     def _cut(
         self, tiles: Labels, joins: Indices, passes: Floats, count: int, gap: float
     ) -> Reading:
-        """Undo the last joins, except where a mere fringe would break off at a doubtful valley."""
-        is_made = np.arange(len(joins)) <= len(joins) - count
-        if self.counts[0] == 1 and self.criterion is None:
-            sizes = np.bincount(tiles).tolist()
-            for step, (keeper, absorbed) in enumerate(joins.tolist()):
-                smaller, larger = sorted((sizes[keeper], sizes[absorbed]))
-                is_made[step] |= smaller < _FRINGE * larger and passes[step] > _PLAIN
-                sizes[keeper] += sizes[absorbed] * is_made[step]
-        return self.linked(tiles, joins[is_made], gap)._replace(details=passes[~is_made])
+        n_links = len(joins) + 1 - count
+        return self.linked(tiles, joins[:n_links], gap)._replace(details=passes[n_links:])
 
     def _gaps(self, passes: Floats) -> Floats:
         """For 1, 2, ... clusters, from the highest pass left to the lowest one linked."""
         deepest = np.interp(self.graph.dimension, (1, 2), _DEEPEST)
         highest = min(_BESIDE_GAP + 2 * passes.min(initial=1), _NO_VALLEY)
-        gaps = np.diff(np.clip([0, *passes, 1], deepest, highest))
-        if 1 < self.round_count <= len(gaps) and passes[self.round_count - 2] < _PLAIN:
-            gaps[self.round_count - 1] *= _SECONDED
-        return gaps
+        return np.diff(np.clip([0, *passes, 1], deepest, highest))
 
     def _tidy(self, labels: Labels) -> Labels:
         """Move boundaries to where bonds are weakest, and number the groups without holes."""
         self.graph.neighbors.smooth(self.graph.bonds, labels, _SWEEPS)
-        return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
+        return _without_holes(labels)
 
     def _condense(self, labels: Labels) -> Indices:
         """Few points whose nearest gives every point its label (after Hart, 1968)."""
@@ -187,3 +191,7 @@ class ConnectedModel(GraphModel):
             if len(wrong) == 0:
                 return kept
             kept = np.union1d(kept, wrong[np.unique(nearest[wrong], return_index=True)[1]])
+
+
+def _without_holes(labels: Labels) -> Labels:
+    return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]

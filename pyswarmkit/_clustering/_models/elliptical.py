@@ -22,7 +22,7 @@ from pyswarmkit._ext.cluster.assignment import Assigner
 from pyswarmkit._ext.cluster.ellipses import Mixture, squared_distances
 
 # What a nat of doubt, a nat of log density and a cluster are worth in modularity.
-_DOUBT, _DENSITY, _CLUSTER = 1.6, 0.05, 0.5
+_DOUBT, _DENSITY, _CLUSTER = 1.6, 0.05, 0.7
 # Every partition gets the first number of EM steps. It gets the second, if it then scores
 # within the third of the best.
 _TRIAL_STEPS, _MAX_STEPS, _CONTENDER = 2, 7, 0.1

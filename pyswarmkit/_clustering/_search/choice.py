@@ -22,7 +22,7 @@ _LEAST_POINTS = 12
 # The graph holds at least so many points for each round cluster.
 _POINTS_PER_CLUSTER = 40
 # Counts that differ by at most the first share are much the same, as are scores by the second.
-_SAME_COUNT, _SAME_SCORE = 0.14, 0.05
+_SAME_COUNT, _SAME_SCORE = 0.14, 0.03
 
 
 class Outcome(NamedTuple):
@@ -61,10 +61,12 @@ class Choice:
         """The best linked tiles. Unless their valleys are plain, the ellipses have a say."""
         model = self._tiles
         findings = self._search(model)
-        if self.criterion is not None or self.counts[0] > 1:
+        if self.criterion is not None or not findings.is_feasible:
             return findings
-        findings.note(model.one_cluster())
-        if not self._pieces.is_feasible:
+        if self.counts[0] == 1:
+            findings.note(model.one_cluster())
+        findings = findings.with_winner(model.confirmed(findings.best))
+        if self.counts[0] > 1 or not self._pieces.is_feasible:
             return findings
         pieces, bodies = self._pieces.best, findings.best
         evidence = self._ellipses.evidence(pieces)
@@ -159,9 +161,7 @@ class Choice:
 
     @lazy
     def _tiles(self) -> ConnectedModel:
-        return ConnectedModel(
-            self._graph, self.counts, self.criterion, self._round_count, self.settings.outliers
-        )
+        return ConnectedModel(self._graph, self.counts, self.criterion, self.settings.outliers)
 
     @lazy
     def _pieces(self) -> Findings:
@@ -170,16 +170,13 @@ class Choice:
         if self.criterion is not None or not findings.is_feasible:
             return findings
         seconded = findings.readings.get(self._round_count)
-        if seconded is None or seconded.score == math.inf:
+        if seconded is None or seconded.score > findings.best.score + _SAME_SCORE:
             return findings
         # Modularity hardly tells large counts apart, or notices tiny clusters. The round model's
-        # criterion does.
-        best = findings.best
-        is_near = abs(seconded.n_clusters - best.n_clusters) <= _SAME_COUNT * seconded.n_clusters
-        is_finer = seconded.n_clusters > best.n_clusters
-        if seconded.score < best.score + _SAME_SCORE and (
-            is_near or is_finer and self._ellipses.evidence(seconded).has_only_gaps()
-        ):
+        # criterion does, so it breaks a tie.
+        difference = abs(seconded.n_clusters - findings.best.n_clusters)
+        is_near = difference <= _SAME_COUNT * seconded.n_clusters
+        if is_near or self._ellipses.evidence(seconded).has_only_gaps():
             return findings.with_winner(seconded)
         return findings
 
