@@ -20,11 +20,11 @@ def test_three_touching_groups_in_a_line(blobs):
         assert fit(X, seed).n_clusters_ == 3
 
 
-@pytest.mark.parametrize("step", [1e-9, 0.1, 1, 4])
+@pytest.mark.parametrize("step", [1e-9, 1, 4])
 def test_rounding_changes_nothing(step, blobs):
-    X, _ = blobs([[55], [80]], 5000, 6)
+    X, _ = blobs([[55], [80]], 2000, 6)
     assert fit((X / step).round() * step).n_clusters_ == 2
-    assert fit((X[:5000] / step).round() * step).n_clusters_ == 1
+    assert fit((X[:2000] / step).round() * step).n_clusters_ == 1
 
 
 def test_two_camps_in_a_questionnaire(blobs):

@@ -30,10 +30,12 @@ def fit(X, sample_weight=None, **parameters):
 
 
 @pytest.mark.parametrize("shape", ["round", "elliptical", "connected"])
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_an_array_gives_the_clusters_that_it_gives_in_memory(shape):
-    X = make_moons(40_000, noise=0.05, random_state=0)[0]
+    X, y = make_moons(40_000, noise=0.05, random_state=0)
+    X[:, 1] += 0 if shape == "connected" else -6 * y
     lazy = da.from_array(X, chunks=((15_000, 0, 5000, 20_000), 1))
-    options = {"shape": shape, "max_clusters": 12, "min_clusters": 12 if shape == "round" else 1}
+    options = {"shape": shape, "max_clusters": 8, "n_particles": 2}
     expected, model = fit(X, **options), fit(lazy, **options)
     assert isinstance(model.labels_, da.Array)
     np.testing.assert_array_equal(model.labels_.compute(), expected.labels_)

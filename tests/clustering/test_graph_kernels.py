@@ -6,8 +6,9 @@ from scipy.special import entr, softmax
 from scipy.stats import multivariate_normal
 
 from pyswarmkit._ext.cluster.assignment import tally
-from pyswarmkit._ext.cluster.ellipses import Mixture, squared_distances
+from pyswarmkit._ext.cluster.ellipses import squared_distances
 from pyswarmkit._ext.cluster.linking import link
+from pyswarmkit._ext.cluster.mixture import Mixture
 from pyswarmkit._ext.cluster.neighbors import Neighbors
 
 # Two triangles, and one edge from the first to the second.

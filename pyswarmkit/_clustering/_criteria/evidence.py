@@ -11,7 +11,7 @@ from pyswarmkit._clustering._criteria.valleys import WIDELY, Gaussians, Level, V
 from pyswarmkit._clustering._data.graph import MOST_COLUMNS, Graph
 from pyswarmkit._clustering._data.lazy import lazy
 from pyswarmkit._clustering._data.table import Indices, Labels
-from pyswarmkit._ext.cluster.ellipses import Mixture
+from pyswarmkit._ext.cluster.mixture import Mixture
 
 # Heights of valleys. Below the first they are beyond question. Above the second they may be mere
 # dents, and above the third they are missing. Unless surely below the last, they are not proven.
@@ -19,6 +19,7 @@ _DEEP, _DENT, _MISSING, _PROVEN = 0.3, 0.5, 0.6, 0.75
 # Seams between the pieces of one body are at least so high, and so large an error says little.
 _SEAM, _ROUGH = 0.44, 0.2
 _MOST_TILES = 8
+_CROSS_GAIN = 0.3
 # Local dimensions. Below the first, points lie on curves. Above the second, valleys are too
 # hard to see for their absence to count.
 _CURVE, _SOLID = 1.5, 3.0
@@ -43,9 +44,11 @@ class Evidence:
     def shows_clusters(self) -> bool:
         if self._has_valleys():
             return True
-        # Ellipses that lie one inside another only describe heavy tails.
-        are_apart = self.valleys.widths.min() < 1 or self.valleys.cross.any()
-        return are_apart and self._gains_over_one_group[0] > 0.02 + 1.5 * self.freedom
+        # Ellipses around one center only describe heavy tails, unless they cross.
+        widths, chance = self.valleys.widths, 0.02 + 1.5 * self.freedom
+        if (self.valleys.cross & (widths > 2)).any() and self.gain > _CROSS_GAIN + chance:
+            return True
+        return widths.min() < 1 and self._gains_over_one_group[0] > chance
 
     def is_proven(self) -> bool:
         """Whether the valleys are surely more than dents."""

@@ -19,7 +19,8 @@ from pyswarmkit._clustering._models.base import Clusters, Flight, Reading
 from pyswarmkit._clustering._models.on_graph import GraphModel
 from pyswarmkit._clustering._models.straighten import straighten
 from pyswarmkit._ext.cluster.assignment import Assigner
-from pyswarmkit._ext.cluster.ellipses import Mixture, squared_distances
+from pyswarmkit._ext.cluster.ellipses import squared_distances
+from pyswarmkit._ext.cluster.mixture import Mixture
 
 # What a nat of doubt, a nat of log density and a cluster are worth in modularity.
 _DOUBT, _DENSITY, _CLUSTER = 1.6, 0.05, 0.7

@@ -67,7 +67,9 @@ def finish(source: Source, subset: Subset, clusters: Clusters, settings: Setting
         )
         if not clusters.follows_centers or gain <= _LEAST_GAIN * totals.near_scatter:
             break
-    stored = (clusters.centers / units.scale).astype(source.float_type)
+    # Rounding can carry a mean just past the largest number.
+    largest = float(np.finfo(source.float_type).max) * units.scale
+    stored = (clusters.centers.clip(-largest, largest) / units.scale).astype(source.float_type)
     clusters = replace(clusters, centers=stored.astype(np.float64) * units.scale)
     order = np.array(sorted(range(len(stored)), key=lambda c: stored[c, :NARROW].tolist()))
     scatter, is_used = max(totals.scatter - gain, 0), totals.sizes[order] > 0
