@@ -1,6 +1,7 @@
 """The estimator among the rest of scikit-learn."""
 
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -65,3 +66,12 @@ def test_a_pickle_from_release_1_0_opens(three_blobs):
     assert model.predict_proba([[0, 10]]).tolist() == [pytest.approx([1, 0, 0])]
     assert (model.shape_, model.get_params()["outliers"]) == ("round", False)
     np.testing.assert_allclose(model.fit(three_blobs).cluster_centers_, stored)
+
+
+def test_the_code_in_the_guide_runs():
+    pytest.importorskip("dask.array")
+    guide = (Path(__file__).parents[2] / "docs/clustering.md").read_text("utf-8")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL)), names)
+    assert (names["model"].n_clusters_, names["model"].shape_) == (3, "elliptical")
+    assert names["search"].best_params_ == {"shape": "connected"}

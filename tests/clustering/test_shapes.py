@@ -11,8 +11,6 @@ from sklearn.model_selection import GridSearchCV, KFold
 
 from pyswarmkit import MDPSOClustering
 
-SHAPES = ["round", "elliptical", "connected"]
-
 
 def fit(X, seed=0, **parameters):
     return MDPSOClustering(random_state=seed, **parameters).fit(X)
@@ -40,6 +38,7 @@ def discs(n_rows=600, seed=0):
 
 
 SUITED = {"round": discs, "elliptical": strips, "connected": moons}
+SHAPES = list(SUITED)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The criterion of round clusters: they should barely overlap, explain much, and beat chance.
 
 Every term is a mean over the points, so repeating rows changes nothing, and none has units.
-docs/clustering.md gives the reasoning.
+docs/clustering-method.md gives the reasoning.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""What a cluster model is. A new one subclasses both classes, and is listed in `MODELS`."""
+"""What a cluster model is. A new one subclasses both classes, and gets a row in `SHAPES`."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace

@@ -60,7 +60,7 @@ class Choice:
     def connected(self) -> Findings:
         """The best linked tiles. Unless their valleys are plain, the ellipses have a say."""
         model = self._tiles
-        findings = self._search(model)
+        findings = self.search(model)
         if self.criterion is not None or not findings.is_feasible:
             return findings
         if self.counts[0] == 1:
@@ -139,13 +139,13 @@ class Choice:
         readings = {**findings.readings, best.n_clusters: found._replace(score=best.score)}
         return Findings(self._round.model, readings, findings.n_iter)
 
-    def _search(self, model: Model) -> Findings:
+    def search(self, model: Model) -> Findings:
         return self.settings.pilot.search(model, self.rng)
 
     @lazy
     def _round(self) -> Findings:
         is_guide = self.settings.shape != "round" and self.criterion is None
-        return self._search(RoundModel(self.subset, self.counts, self.criterion or auto, is_guide))
+        return self.search(RoundModel(self.subset, self.counts, self.criterion or auto, is_guide))
 
     @property
     def _round_count(self) -> int:
@@ -166,7 +166,7 @@ class Choice:
     @lazy
     def _pieces(self) -> Findings:
         """The best ellipses, whether or not they are more than pieces of something."""
-        findings = self._search(self._ellipses)
+        findings = self.search(self._ellipses)
         if self.criterion is not None or not findings.is_feasible:
             return findings
         seconded = findings.readings.get(self._round_count)
