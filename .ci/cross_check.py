@@ -41,7 +41,9 @@ STAND_INS = {
     "string.h": "#include <stddef.h>\nvoid *memcpy(void *, const void *, size_t);\n",
 }
 # Wine 8 has no complex arithmetic, which ends any test elsewhere that uses it.
-WINDOWS_TESTS = ["tests/evaluation", "tests/parts", "tests/problem", "tests/storage"]
+WINDOWS_TESTS = [
+    f"tests/{name}" for name in ("evaluation", "pareto", "parts", "problem", "schedule", "storage")
+]
 # Wine's taskkill ends no tree of processes, and its file locks set no error number.
 BEYOND_WINE = "timeout_also_kills_the_programs or in_use_is_refused_to_another_process"
 
