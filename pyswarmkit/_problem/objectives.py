@@ -1,5 +1,6 @@
 """Recognize what kind of objective the user gave, and wrap it for the kernels."""
 
+import ctypes
 from collections.abc import Callable
 from typing import Any
 
@@ -55,6 +56,12 @@ def is_compiled(fun: Any) -> bool:
     return isinstance(fun, Kernel | LowLevelCallable) or _is_numba_cfunc(fun)
 
 
+def signature_of(function: LowLevelCallable) -> str:
+    """Where the two are one type, as on Windows, ctypes calls an int a long."""
+    signature: str = function.signature
+    return signature.replace("long", "int") if ctypes.c_int is ctypes.c_long else signature
+
+
 def as_objective(
     fun: Any,
     args: tuple[Any, ...],
@@ -74,14 +81,14 @@ def as_objective(
     if isinstance(fun, Kernel):
         return fun._compile(max_dim)
     function = LowLevelCallable(fun.ctypes) if _is_numba_cfunc(fun) else fun
-    if function.signature not in (_BARE, _WITH_DATA):
+    if (signature := signature_of(function)) not in (_BARE, _WITH_DATA):
         raise ValueError(
             f"A compiled fun must have the signature {_BARE!r} or {_WITH_DATA!r}, "
             f"not {function.signature!r}."
         )
     # A LowLevelCallable is a tuple that starts with its capsule but refuses indexing.
     capsule = tuple.__getitem__(function, 0)
-    return ForeignObjective((fun, function), capsule, function.signature == _WITH_DATA, max_dim)
+    return ForeignObjective((fun, function), capsule, signature == _WITH_DATA, max_dim)
 
 
 def as_component_scores(fun: Any, args: tuple[Any, ...], max_dim: int) -> ComponentScores:

@@ -10,7 +10,7 @@ from pyswarmkit._checks import Floats, check_callable
 from pyswarmkit._ext.engine.objective import as_reals
 from pyswarmkit._ext.pareto.archive import MOST_OBJECTIVES
 from pyswarmkit._ext.pareto.tables import call_foreign, summarize
-from pyswarmkit._problem.objectives import Kernel, as_objective, is_compiled
+from pyswarmkit._problem.objectives import Kernel, as_objective, is_compiled, signature_of
 from pyswarmkit._problem.vectors import Vectors
 
 _BARE = "int (int, double *, double *)"
@@ -89,7 +89,7 @@ class _Foreign(Kernel):
     def __init__(self, fun: Any) -> None:
         self._owner = fun
         self._function = fun if isinstance(fun, LowLevelCallable) else LowLevelCallable(fun.ctypes)
-        if (signature := self._function.signature) not in (_BARE, _WITH_DATA):
+        if (signature := signature_of(self._function)) not in (_BARE, _WITH_DATA):
             raise ValueError(
                 f"A compiled fun of several objectives must have the signature {_BARE!r} or "
                 f"{_WITH_DATA!r}, not {signature!r}. Or give a list of compiled functions, one "
@@ -99,7 +99,7 @@ class _Foreign(Kernel):
     def _tabulate(self, points: Floats) -> Any:
         # A LowLevelCallable is a tuple that starts with its capsule but refuses indexing.
         capsule = tuple.__getitem__(self._function, 0)
-        table, counts = call_foreign(capsule, self._function.signature == _WITH_DATA, points)
+        table, counts = call_foreign(capsule, signature_of(self._function) == _WITH_DATA, points)
         if (most := counts.max()) > MOST_OBJECTIVES:
             raise ValueError(f"fun may write {MOST_OBJECTIVES} objectives, but it returned {most}.")
         if counts.min() == most > 0:
