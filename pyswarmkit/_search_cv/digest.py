@@ -1,11 +1,11 @@
-"""Equality of settings and data that survives a copy, or a new process."""
+"""Equality of settings and data that survives a copy, a new process, or an upgrade."""
 
+import hashlib
 import re
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
-import joblib
 import numpy as np
 from scipy.sparse import issparse
 
@@ -14,7 +14,7 @@ _PLAIN_KINDS: dict[Any, type] = {bool | np.bool_: bool, Integral: int, Real: flo
 
 def digest(value: Any) -> str:
     """The same for equal values. Of a function, only the name counts."""
-    return joblib.hash(_contents(value))
+    return hashlib.sha256(repr(_contents(value)).encode()).hexdigest()
 
 
 def plain(value: Any) -> str | None:
@@ -49,6 +49,14 @@ def _contents(value: Any) -> Any:
         entries.sum_duplicates()
         return _contents([entries.shape, entries.row, entries.col, entries.data])
     if hasattr(value, "__array__"):
-        array = np.asarray(value, order="C")
-        return _contents(array.tolist()) if array.dtype == object else joblib.hash(array)
+        return _array_contents(np.asarray(value))
     return re.sub(r" at 0x\w+", "", repr(value))
+
+
+def _array_contents(array: np.ndarray) -> Any:
+    """Its bytes, because its pickle changes with the release of NumPy."""
+    if array.dtype.hasobject:
+        return _contents(array.tolist())
+    # The width of NumPy's usual integer depends on the platform.
+    array = array.astype(np.int64, copy=False) if array.dtype.kind == "i" else array
+    return array.shape, array.dtype.str, hashlib.sha256(array.ravel().view(np.uint8)).hexdigest()

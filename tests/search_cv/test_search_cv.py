@@ -171,24 +171,29 @@ def test_it_fails_no_estimator_check_that_randomized_search_passes():
 
 @pytest.mark.skipif(not hasattr(RandomizedSearchCV, "set_callbacks"), reason="from 1.9 on")
 def test_callbacks_hear_of_the_same_tasks_as_in_randomized_search():
-    class Log(list):
+    from sklearn.callback import FitCallback
+
+    class Log(FitCallback):
+        def __init__(self):
+            self.heard = []
+
         def setup(self, estimator, context):
-            self.append("setup")
+            self.heard.append("setup")
 
         def teardown(self, estimator, context):
-            self.append("teardown")
+            self.heard.append("teardown")
 
         def on_fit_task_begin(self, estimator, context):
-            self.append((context.task_name, context.task_id, context.max_subtasks))
+            self.heard.append((context.task_name, context.task_id, context.max_subtasks))
 
         def on_fit_task_end(self, estimator, context):
-            self.append((context.task_name, context.task_id))
+            self.heard.append((context.task_name, context.task_id))
 
     ours, theirs = Log(), Log()
     PSOSearchCV(Hill(), SQUARE, cv=2).set_callbacks(ours).fit(X, y)
     RandomizedSearchCV(Hill(), SQUARE, cv=2).set_callbacks(theirs).fit(X, y)
-    assert ours == theirs
-    assert ("candidate-split-evaluation", 19) in ours
+    assert ours.heard == theirs.heard
+    assert ("candidate-split-evaluation", 19) in ours.heard
 
 
 @pytest.mark.parametrize("name", ["search_cv_v1.pickle", "search_cv-1.1.pickle"])
