@@ -19,7 +19,7 @@ import numpy as np
 
 from benchmarks._peers import FOR_SMALL_BUDGETS, PEERS, DoneError, Fun, Optimizer
 from pyswarmkit import minimize
-from pyswarmkit._schedule import adaptive
+from pyswarmkit._schedule.portfolio import adaptive
 from pyswarmkit._schedule.recipes import CURRENT_RECIPE, RECIPES
 from pyswarmkit.benchmarks import rastrigin, rosenbrock, sphere
 

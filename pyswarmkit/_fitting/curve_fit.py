@@ -16,7 +16,7 @@ from pyswarmkit._fitting.residuals import OUT_OF_RANGE, Curve, CurveSlopes, Resi
 from pyswarmkit._fitting.search import LeastSquares
 from pyswarmkit._fitting.uncertainty import covariance, variance_of, warn_of_bounds
 from pyswarmkit._problem.options import Options
-from pyswarmkit._schedule.fitting import Outcome
+from pyswarmkit._schedule.fitting.plan import Outcome
 from pyswarmkit._searches.fitting.clues import Clues
 from pyswarmkit._searches.fitting.misfit import Misfit
 from pyswarmkit._searches.fitting.opening import descend_as_scipy

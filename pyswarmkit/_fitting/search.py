@@ -10,8 +10,8 @@ from pyswarmkit._problem.limits import read_limits
 from pyswarmkit._problem.options import Options
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._run.solve import solve
-from pyswarmkit._schedule.fitting import Fitting, Outcome
-from pyswarmkit._schedule.measuring import Measuring, Script
+from pyswarmkit._schedule.fitting.measuring import Measuring, Script
+from pyswarmkit._schedule.fitting.plan import Fitting, Outcome
 from pyswarmkit._schedule.plan import Pinned, Plan
 from pyswarmkit._searches.fitting.clues import Clues
 from pyswarmkit._searches.fitting.gauge import home

@@ -8,12 +8,12 @@ from pyswarmkit._problem.limits import read_limits
 from pyswarmkit._problem.options import Options
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.methods import METHODS, configure
-from pyswarmkit._schedule.noise import NoiseAware
+from pyswarmkit._schedule.noise.plan import NoiseAware
 from pyswarmkit._schedule.plan import Pinned, Plan
+from pyswarmkit._schedule.portfolio.solver_first import SolverFirst, solver_keywords
+from pyswarmkit._schedule.portfolio.turns import TakingTurns
 from pyswarmkit._schedule.recipes import RECIPES, Recipe
 from pyswarmkit._schedule.single import SingleMethod
-from pyswarmkit._schedule.solver_first import SolverFirst, solver_keywords
-from pyswarmkit._schedule.turns import TakingTurns
 from pyswarmkit._searches.descent.named import SOLVERS
 from pyswarmkit.parts import LocalSearch, Portfolio
 from pyswarmkit.parts._method import Method

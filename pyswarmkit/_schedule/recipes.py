@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
-from pyswarmkit._schedule.adaptive import Adaptive
 from pyswarmkit._schedule.plan import Plan
-from pyswarmkit._schedule.turns import TakingTurns
+from pyswarmkit._schedule.portfolio.adaptive import Adaptive
+from pyswarmkit._schedule.portfolio.turns import TakingTurns
 from pyswarmkit.parts import (
     PSO,
     ComponentSearch,

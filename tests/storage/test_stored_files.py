@@ -1,4 +1,4 @@
-"""What release 1.0 stored must open in every later one. Never regenerate these files."""
+"""What a release has stored must open in every later one. Never regenerate these files."""
 
 import pickle
 import shutil
@@ -31,6 +31,33 @@ def test_checkpoint(name, tmp_path):
     result = minimize(fun, checkpoint=path, **CALL, **options)
     assert result.nfev == n_done + len(fun.calls) - 1
     assert_allclose(result.x, 1, atol=1e-4)
+
+
+# Saved in a descent, among hops, in the trust region, under noise, and in scipy's solver.
+SECOND_FORMAT = {
+    "descent": ({}, 60),
+    "hops": ({}, 2900),
+    "model": ({"maxfev": 600}, 47),
+    "noise": ({"noisy": True}, 500),
+    "solver": ({"method": "BFGS", "x0": [3, -2, 4]}, 60),
+}
+
+
+@pytest.mark.parametrize("name", SECOND_FORMAT)
+def test_checkpoint_of_the_second_format(name, tmp_path):
+    options, n_done = SECOND_FORMAT[name]
+    path = shutil.copy(FIXTURES / f"checkpoint-{name}-1.1.npz", tmp_path)
+    noise = np.random.default_rng(1)
+    fun = Recorded(lambda x: ripples(x) + noise.normal(0, 0.3 * (name == "noise")))
+    result = minimize(fun, checkpoint=path, **CALL | options)
+    assert result.nfev == n_done + len(fun.calls) - (2 if name == "noise" else 1)
+    assert_allclose(result.x, 1, atol=0.05 if name == "noise" else 1e-4)
+
+
+def test_swarm_with_points_out():
+    swarm = pickle.loads((FIXTURES / "swarm-1.1.pickle").read_bytes())
+    assert (swarm.result.nfev, len(swarm.ask())) == (200, 16)
+    assert_allclose(finish(swarm, ripples).x, 1, atol=1e-4)
 
 
 def test_keywords_that_the_first_release_ignored_stay_ignored(tmp_path):

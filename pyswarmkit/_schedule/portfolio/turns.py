@@ -10,9 +10,9 @@ from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.endings import Ending
-from pyswarmkit._schedule.evidence import Evidence
-from pyswarmkit._schedule.filling import idle_stage
 from pyswarmkit._schedule.plan import Plan
+from pyswarmkit._schedule.portfolio.evidence import Evidence
+from pyswarmkit._schedule.portfolio.filling import idle_stage
 from pyswarmkit._schedule.survey import FirstSample, looks_rugged
 from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.launch import Found

@@ -12,8 +12,8 @@ from pyswarmkit._problem.limits import Limits, check_limit
 from pyswarmkit._problem.options import Options
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.endings import Ending
+from pyswarmkit._schedule.portfolio.turns import TakingTurns
 from pyswarmkit._schedule.turn import Turn
-from pyswarmkit._schedule.turns import TakingTurns
 from pyswarmkit._searches.descent.named import SOLVERS
 from pyswarmkit._searches.launch import Found
 from pyswarmkit.parts import LocalSearch, Portfolio

@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult
 
 from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._schedule.endings import Ending
-from pyswarmkit._schedule.estimates import fairest_value, finite_values, noisy_searches
+from pyswarmkit._schedule.noise.estimates import fairest_value, finite_values, noisy_searches
 from pyswarmkit._schedule.plan import Plan, Step
 from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.launch import Found

@@ -8,10 +8,10 @@ from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.endings import Ending
-from pyswarmkit._schedule.filling import idle_stage
-from pyswarmkit._schedule.homeland import Homeland
+from pyswarmkit._schedule.portfolio.filling import idle_stage
+from pyswarmkit._schedule.portfolio.homeland import Homeland
+from pyswarmkit._schedule.portfolio.turns import TakingTurns
 from pyswarmkit._schedule.turn import Turn
-from pyswarmkit._schedule.turns import TakingTurns
 from pyswarmkit._searches.models.known import informative
 from pyswarmkit.parts import PSO, ComponentSearch, CovarianceSampling, Portfolio
 from pyswarmkit.parts._descending import MinimaSwarm, is_plain

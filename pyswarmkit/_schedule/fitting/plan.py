@@ -12,7 +12,7 @@ from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._problem.limits import Limits
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._schedule.endings import Ending
-from pyswarmkit._schedule.measuring import Script, Scripted
+from pyswarmkit._schedule.fitting.measuring import Script, Scripted
 from pyswarmkit._schedule.plan import Plan
 from pyswarmkit._schedule.turn import Turn
 from pyswarmkit._searches.fitting.clues import Clues

@@ -1,0 +1,1 @@
+"""The plans of least-squares fits."""

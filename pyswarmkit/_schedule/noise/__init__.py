@@ -1,0 +1,1 @@
+"""The plan that deals with noise, around any other."""

@@ -1,0 +1,1 @@
+"""Plans in which unlike searches take turns."""
