@@ -35,7 +35,7 @@ def peak_megabytes() -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--blocks", type=int, default=64)
+    parser.add_argument("--blocks", type=int, default=40)
     chunks = ((_BLOCK_ROWS,) * parser.parse_args().blocks, (_N_FEATURES,))
     X = da.map_blocks(make_block, chunks=chunks, meta=np.empty((0, 0)))
     cluster = LocalCluster(

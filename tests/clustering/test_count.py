@@ -71,6 +71,11 @@ def test_scattered_strays_get_no_clusters_of_their_own(blobs):
     assert fit(np.vstack([X, strays])).n_clusters_ == 5
 
 
+def test_one_row_in_a_thousand_can_make_a_cluster(blobs):
+    X, _ = blobs(20 * np.eye(3, 5), [20_000, 20_000, 40], 1)
+    assert fit(X).n_clusters_ == 3
+
+
 def test_a_grid_of_touching_blobs(blobs):
     X, _ = blobs([(i, j) for i in range(8) for j in range(8)], 300, 0.2)
     assert fit(X).n_clusters_ == 64

@@ -75,3 +75,11 @@ def test_the_code_in_the_guide_runs():
     exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL)), names)
     assert (names["model"].n_clusters_, names["model"].shape_) == (3, "elliptical")
     assert names["search"].best_params_ == {"shape": "connected"}
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_pickles_from_release_1_1_open():
+    models = pickle.loads((FIXTURES / "clustering-1.1.pickle").read_bytes())
+    rows = [[-1, 0.1], [2, 0.4], [9, 9]]
+    labels = {model.shape_: model.predict(rows).tolist() for model in models.values()}
+    assert labels == {"round": [0, 1, 1], "elliptical": [0, 1, 0], "connected": [0, 1, -1]}

@@ -18,7 +18,9 @@ from pyswarmkit._ext.cluster.mixture import Mixture
 _DEEP, _DENT, _MISSING, _PROVEN = 0.3, 0.5, 0.6, 0.75
 # Seams between the pieces of one body are at least so high, and so large an error says little.
 _SEAM, _ROUGH = 0.44, 0.2
+# More ellipses than this are too small to serve as tiles.
 _MOST_TILES = 8
+# The nats that ellipses must gain, if they only differ in direction.
 _CROSS_GAIN = 0.3
 # Local dimensions. Below the first, points lie on curves. Above the second, valleys are too
 # hard to see for their absence to count.
@@ -45,7 +47,7 @@ class Evidence:
         if self._has_valleys():
             return True
         # Ellipses around one center only describe heavy tails, unless they cross.
-        widths, chance = self.valleys.widths, 0.02 + 1.5 * self.freedom
+        widths, chance = self.valleys.widths, 0.02 + self.freedom * (1.5 + self.freedom / 2)
         if (self.valleys.cross & (widths > 2)).any() and self.gain > _CROSS_GAIN + chance:
             return True
         return widths.min() < 1 and self._gains_over_one_group[0] > chance
@@ -123,6 +125,8 @@ class Evidence:
         if self.is_seconded and height < _DEEP / 2:
             return significance > 1 + 3 * self.freedom
         chance = 1.75 + 0.3 * math.sqrt(self.count) + 10 * self.freedom
+        # On a line, several counts are tried.
+        chance += 0.5 * (self.graph.points.shape[1] == 1)
         # Wide smoothing is the keener test, but lets a large cluster spill over a small one.
         significance = max(significance - 1, self.valleys.level(bandwidth=WIDELY).significance)
         return height + error < _PROVEN and significance > chance

@@ -19,8 +19,8 @@ from pyswarmkit._clustering._search.settings import Settings
 
 # Fewer points than this have no shape to speak of.
 _LEAST_POINTS = 12
-# The graph holds at least so many points for each round cluster.
-_POINTS_PER_CLUSTER = 40
+# The graph holds at least so many points for each round cluster, and so many of the rarest.
+_POINTS_PER_CLUSTER, _RAREST_POINTS = 40, 10
 # Counts that differ by at most the first share are much the same, as are scores by the second.
 _SAME_COUNT, _SAME_SCORE = 0.14, 0.03
 
@@ -153,7 +153,9 @@ class Choice:
 
     @lazy
     def _graph(self) -> Graph:
-        return Graph(self.subset, _POINTS_PER_CLUSTER * self._round_count, self.rng)
+        shares = self.subset.assigner.sums(self._round.best.details)[1]
+        size = max(_POINTS_PER_CLUSTER * len(shares), _RAREST_POINTS / max(shares.min(), 1e-6))
+        return Graph(self.subset, int(size), self.rng)
 
     @lazy
     def _ellipses(self) -> EllipticalModel:
