@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -98,19 +99,25 @@ class DistributedTable:
 
 
 class _Task:
-    """A function of a table, as a function of a block. Dask does not look inside it."""
+    """A function of a table, as a function of a block. Dask does not look inside it.
+
+    Arrays arrive as views of a message, at any address. The kernels need aligned copies.
+    """
 
     def __init__(self, function: Callable[[Table], Any], units: Units, dtype: Any = None) -> None:
         self.function, self.units, self.dtype = function, units, dtype
 
     def __call__(self, block: Any, weights: Floats | None) -> Any:
         with single_threaded_blas():
-            result = self.function(Table(_checked(block), weights, self.units))
+            function, weights, units = deepcopy((self.function, weights, self.units))
+            result = function(Table(_checked(block), weights, units))
         return result if self.dtype is None else result.astype(self.dtype, copy=False)
 
 
 def _checked(block: Any) -> Any:
-    return check_array(block, "csr", dtype=DTYPES, ensure_min_samples=0, input_name="X")
+    rows = check_array(block, "csr", dtype=DTYPES, ensure_min_samples=0, input_name="X")
+    parts = (rows.data, rows.indices, rows.indptr) if sparse.issparse(rows) else (rows,)
+    return rows if all(part.flags.aligned for part in parts) else rows.copy()
 
 
 def _measure(block: Any) -> tuple[int, float]:
