@@ -32,6 +32,8 @@ bench: build $(VENV)/.bench-group
 	$(BIN)/python -m benchmarks.quality
 	$(BIN)/python -m benchmarks.constrained
 	$(BIN)/python -m benchmarks.search
+	$(BIN)/python -m benchmarks.noise --peer
+	$(BIN)/python -m benchmarks.pareto
 	$(if $(DATA),$(BIN)/python -m benchmarks.clustering_quality --data $(DATA))
 	$(if $(DATA),$(BIN)/python -m benchmarks.clustering_speed --data $(DATA))
 
