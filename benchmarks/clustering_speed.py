@@ -56,7 +56,7 @@ def blobs(n_rows: int, n_features: int = 16) -> Floats:
 def ellipses(n_rows: int) -> Floats:
     """Ten Gaussians in 16 columns, each with spreads of its own."""
     rng = np.random.default_rng(0)
-    centers, spreads = rng.uniform(-10, 10, (10, 16)), rng.uniform(0.3, 3, (10, 16))
+    centers, spreads = rng.uniform(-2.5, 2.5, (10, 16)), rng.uniform(0.3, 3, (10, 16))
     X = rng.standard_normal((n_rows // 10, 10, 16))
     X *= spreads
     X += centers

@@ -26,7 +26,7 @@ def bic(X, labels, centers):
 
 
 def auto(X, labels, centers):
-    """The formula of docs/clustering-method.md, for data with evidence of clusters and few columns."""
+    """The formula of docs/clustering-method.md, for clear clusters in few columns."""
     (n, d), sizes, residuals = X.shape, np.bincount(labels), X - centers[labels]
     near, far = np.sort(cdist(X, centers, "sqeuclidean"), axis=1)[:, :2].T
     left_out = near * (sizes / (sizes - 1))[labels] ** 2

@@ -35,7 +35,7 @@ def auto(partition: Partition) -> float:
         return -math.inf if partition.subset.is_few_values else 2 * ONE_CLUSTER
     terms = _Terms(partition)
     chance_gain = _CHANCE_GAIN + _LUCKY_GAIN / math.sqrt(len(partition.subset))
-    if terms.gain_over_gaussian() > chance_gain or terms.valley_depth() > _CHANCE_VALLEY:
+    if terms.valley_depth() > _CHANCE_VALLEY or terms.gain_over_gaussian() > chance_gain:
         return terms.overlap() - _GAIN_WEIGHT * terms.gain()
     return ONE_CLUSTER + terms.overlap()
 

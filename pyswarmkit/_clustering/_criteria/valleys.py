@@ -49,7 +49,8 @@ class Valleys:
         means, likeliest = gaussians.means, gaussians.owners[:, :2].astype(np.intp)
         count, labels = len(means), likeliest[:, 0]
         self._sizes = np.bincount(labels, weights, count) + 1e-300
-        codes = np.unique(np.minimum(*likeliest.T) * count + np.maximum(*likeliest.T))
+        codes = np.minimum(*likeliest.T) * count + np.maximum(*likeliest.T)
+        codes = np.flatnonzero(np.bincount(codes))
         self.pairs = np.column_stack(np.divmod(codes, count))
 
         roots = np.linalg.inv(gaussians.whiteners)

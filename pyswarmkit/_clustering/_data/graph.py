@@ -36,8 +36,6 @@ class Graph:
         Which points of the subset these are: at least `least_size`, if it has so many.
     weights : ndarray
         With a mean of 1.
-    radii : ndarray
-        The root mean square distance from each point to its neighbors.
     """
 
     def __init__(
@@ -59,10 +57,6 @@ class Graph:
 
         # Small data has small clusters, which many neighbors would reach out of.
         self._degree = min(_DEGREE, math.isqrt(2 * len(self)), len(self) - 1)
-        self._distances, indices = _nearest_neighbors(self.points, self._degree)
-        self.radii = np.sqrt(squared_lengths(self._distances) / self._degree) + 1e-30
-        self.indices = np.ascontiguousarray(indices, dtype=np.int32)
-        self.neighbors = Neighbors(self.indices)
 
     def __len__(self) -> int:
         return len(self.chosen)
@@ -75,6 +69,24 @@ class Graph:
     def spread(self, labels: Labels) -> Labels:
         """From labels of the graph's points to those of all points of the subset."""
         return labels if len(self) == len(self.subset) else labels[self._stand_ins]
+
+    @lazy
+    def indices(self) -> Labels:
+        return np.ascontiguousarray(self._nearest[1], dtype=np.int32)
+
+    @lazy
+    def neighbors(self) -> Neighbors:
+        return Neighbors(self.indices)
+
+    @lazy
+    def radii(self) -> Floats:
+        """The root mean square distance from each point to its neighbors."""
+        return np.sqrt(squared_lengths(self._nearest[0]) / self._degree) + 1e-30
+
+    @lazy
+    def _nearest(self) -> tuple[Floats, Labels]:
+        """Found only when needed, as plain round clusters are confirmed without them."""
+        return _nearest_neighbors(self.points, self._degree)
 
     @lazy
     def _stand_ins(self) -> Labels:
@@ -101,13 +113,13 @@ class Graph:
     def short_edges(self) -> Indices:
         """The places in `indices` of each point's first few edges, the shortest of all first."""
         degree = min(self._degree, _SHORT_DEGREE)
-        points, ranks = np.divmod(self._distances[:, :degree].argsort(axis=None), degree)
+        points, ranks = np.divmod(self._nearest[0][:, :degree].argsort(axis=None), degree)
         return points * self._degree + ranks
 
     @lazy
     def dimension(self) -> float:
         """In how many directions the points spread locally (Levina and Bickel's estimate)."""
-        distances = self._distances + 1e-30
+        distances = self._nearest[0] + 1e-30
         logs = np.log(distances[:, -1:] / distances[:, :-1]).mean(axis=1)
         return 1 / (float(np.median(logs)) + 1e-30)
 

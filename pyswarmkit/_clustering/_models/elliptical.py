@@ -103,7 +103,7 @@ class EllipticalModel(GraphModel):
     def fit(self, start: Labels | None, max_steps: int) -> Reading:
         """Fit Gaussians to a partition, or go on with the last, and score them."""
         mixture, n = self.mixture, len(self.graph)
-        gaussians = Gaussians(*mixture.fit(start, max_steps, _TOLERANCE), mixture.log_density)
+        gaussians = self._gaussians(start, max_steps)
         labels, count = np.ascontiguousarray(gaussians.owners[:, 0]), mixture.count
         flows = self.graph.flows(labels)
         merit = modularity(flows) - _DOUBT * mixture.doubt
@@ -115,6 +115,9 @@ class EllipticalModel(GraphModel):
             gaussians = self._without(gaussians, is_background)
             labels, count = np.ascontiguousarray(gaussians.owners[:, 0]), len(gaussians.means)
         return Reading(self.judge(labels, count, -merit), count, labels, gaussians)
+
+    def _gaussians(self, start: Labels | None, max_steps: int) -> Gaussians:
+        return Gaussians(*self.mixture.fit(start, max_steps, _TOLERANCE), self.mixture.log_density)
 
     def _without(self, gaussians: Gaussians, is_dropped: NDArray[np.bool_]) -> Gaussians:
         _, *parameters, log_density = gaussians
@@ -167,7 +170,8 @@ class EllipticalModel(GraphModel):
         """
         if len(self.start) < _MANY:
             return False
-        reading = self.fit(self.graph.assigner.assign_to(self.start)[0], _TRIAL_STEPS)
+        gaussians = self._gaussians(self.graph.assigner.assign_to(self.start)[0], _TRIAL_STEPS)
+        reading = Reading(0, len(gaussians.means), gaussians.owners[:, 0], gaussians)
         if reading.n_clusters < len(self.start) or not self._fit_no_better(reading):
             return False
         return self.evidence(reading).is_proven()
