@@ -153,7 +153,9 @@ class ConnectedModel(GraphModel):
     def linked(self, tiles: Labels, pairs: Indices, gap: float = 0) -> Reading:
         """The clusters that links between these pairs of tiles make."""
         n_tiles = int(tiles.max()) + 1
-        links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), (n_tiles, n_tiles))
+        links = sparse.coo_array(
+            (np.ones(len(pairs)), tuple(pairs.T.astype(np.int32))), (n_tiles, n_tiles)
+        )
         labels = connected_components(links, directed=False)[1][tiles]
         tidied = self._tidy(labels.copy())
         labels = tidied if tidied.max() + 1 >= self.counts[0] else labels

@@ -52,7 +52,7 @@ class RoundModel(Model):
         flight = Flight(self.subset.assigner, self.counts, least_gain=_LEAST_GAIN)
         if self.counts[0] == self.counts[1]:
             return [flight._replace(patience=_FIXED_COUNT_PATIENCE)]
-        return [flight._replace(patience=2, least_gain=0.01) if self.guide else flight]
+        return [flight._replace(patience=1, least_gain=0.01) if self.guide else flight]
 
     def read(self, points: Assigner, centers: Floats) -> Reading:
         partition = Partition(self.subset, centers)
