@@ -38,7 +38,7 @@ bench: build $(VENV)/.bench-group
 	$(if $(DATA),$(BIN)/python -m benchmarks.clustering_speed --data $(DATA))
 
 # A copy of the package is built with the checks, so the usual build stays as it is.
-sanitize: $(VENV)/.build-group $(VENV)/.test-group
+sanitize: build $(VENV)/.test-group
 	rm -rf $(SANITIZED)
 	PYSWARMKIT_SANITIZE=1 $(BIN)/python setup.py -q build --build-lib $(SANITIZED) --build-temp $(SANITIZED)-objects
 	cp -r tests examples benchmarks conftest.py pyproject.toml $(SANITIZED)
