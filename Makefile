@@ -41,7 +41,7 @@ bench: build $(VENV)/.bench-group
 sanitize: build $(VENV)/.test-group
 	rm -rf $(SANITIZED)
 	PYSWARMKIT_SANITIZE=1 $(BIN)/python setup.py -q build --build-lib $(SANITIZED) --build-temp $(SANITIZED)-objects
-	cp -r tests examples benchmarks conftest.py pyproject.toml $(SANITIZED)
+	cp -r tests examples benchmarks docs conftest.py pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(abspath $(BIN))/python -m pytest -q -n 2 -m "not slow"

@@ -64,6 +64,8 @@ class Suspended:
 
     def _wait(self) -> Any:
         if (answer := self._answers.get()) is _STOP:
+            # A solver may ask again as it unwinds.
+            self._answers.put(_STOP)
             raise _Unwind
         return answer
 
