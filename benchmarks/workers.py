@@ -1,6 +1,6 @@
 """How busy workers are kept when evaluations take unequal times (lognormal, sigma 1).
 
-python -m benchmarks.workers [--workers 8 32 128] [--median 0.05] [--dask]
+python -m benchmarks.workers [--workers 8 32 128] [--median 0.05] [--each 200] [--dask]
 
 The evaluations sleep, so any number of threads fits on a small machine. Busy is the time spent
 in evaluations over workers times wall time, from the first call to the end of the last.
@@ -20,7 +20,6 @@ from scipy.optimize import differential_evolution
 from pyswarmkit import minimize
 
 BOUNDS = [(-5, 5)] * 10
-EVALUATIONS_PER_WORKER = 200
 
 
 def simulate(x: np.ndarray, median: float, log: Path) -> float:
@@ -48,8 +47,8 @@ def executor_of(size: int, on_dask: bool) -> Iterator[Executor]:
         yield client.get_executor()
 
 
-def busy_share(solver: str, executor: Executor, size: int, median: float) -> float:
-    budget = EVALUATIONS_PER_WORKER * size
+def busy_share(solver: str, executor: Executor, size: int, median: float, each: int) -> float:
+    budget = each * size
     with TemporaryDirectory() as folder:
         args = median, Path(folder, "log")
         if solver == "scipy DE":
@@ -68,13 +67,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, nargs="+", default=[8, 32, 128])
     parser.add_argument("--median", type=float, default=0.05, help="seconds for an evaluation")
+    parser.add_argument("--each", type=int, default=200, help="evaluations for each worker")
     parser.add_argument("--dask", action="store_true", help="a local cluster in place of threads")
     parser.add_argument("--solvers", nargs="+", default=["asynchronous", "batches", "scipy DE"])
     args = parser.parse_args()
     for size in args.workers:
         with executor_of(size, args.dask) as executor:
             for solver in args.solvers:
-                share = busy_share(solver, executor, size, args.median)
+                share = busy_share(solver, executor, size, args.median, args.each)
                 print(f"{size:4} workers, {solver:13} {share:.0%} busy", flush=True)
 
 

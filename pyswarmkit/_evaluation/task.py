@@ -44,7 +44,8 @@ class Task:
 
     @classmethod
     def of(cls, fun: Any, problem: Problem, vectorized: bool | str, skips: bool) -> Self:
-        is_real = np.isin(np.arange(problem.space.full_dim), problem.columns[~problem.is_integer])
+        is_real = np.zeros(problem.space.full_dim, dtype=bool)
+        is_real[problem.columns] = ~problem.is_integer
         walls = problem.bounds.where(is_real, Box(np.array(np.nan), np.array(np.nan)))
         vector_name = problem.vectors.name if problem.vectors else None
         task = cls(fun, problem.args, vectorized, walls, vector_name, skips)

@@ -61,7 +61,7 @@ def _cached(ask: Ask, wants_slopes: bool) -> Callable[[Floats], Floats]:
 
 
 def _independent(rows: np.ndarray, slopes: Floats) -> np.ndarray:
-    """SLSQP fails on redundant equalities, and in scipy 1.13 too many corrupt its memory."""
+    """SLSQP fails on redundant equalities, and in some versions too many corrupt its memory."""
     if rows.size == 0:
         return rows
     triangle, order = qr(slopes[rows].T, mode="r", pivoting=True)
