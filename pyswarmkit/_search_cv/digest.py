@@ -59,4 +59,4 @@ def _array_contents(array: np.ndarray) -> Any:
         return _contents(array.tolist())
     # The width of NumPy's usual integer depends on the platform.
     array = array.astype(np.int64, copy=False) if array.dtype.kind == "i" else array
-    return array.shape, array.dtype.str, hashlib.sha256(array.ravel().view(np.uint8)).hexdigest()
+    return array.shape, array.dtype.str, hashlib.sha256(array.tobytes()).hexdigest()
