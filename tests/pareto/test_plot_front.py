@@ -50,6 +50,7 @@ def test_bad_input(values, options, message):
 
 
 def test_code_in_the_guide():
+    pytest.importorskip("numba")
     page = (Path(__file__).parents[2] / "docs/pareto.md").read_text("utf-8")
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
