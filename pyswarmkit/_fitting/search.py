@@ -38,8 +38,7 @@ class LeastSquares:
             self.residuals.start = problem.decode(home(problem))
             if problem.dim == 0:
                 return Pinned(problem, limits)
-            given = {"n_particles": options.n_particles, "topology": options.topology}
-            swarm = _SWARM._configured({k: v for k, v in given.items() if v is not None})
+            swarm = _SWARM._configured(options.swarm_settings())
             swarm._check_problem(problem)
             return Fitting(problem, limits, self.clues, swarm, opening)
 

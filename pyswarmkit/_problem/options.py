@@ -60,6 +60,11 @@ class Options:
         known = {name: given.pop(name) for name in KEYWORDS if name in given}
         return cls(**known, parameters=given)
 
+    def swarm_settings(self) -> dict[str, Any]:
+        """The keywords of a swarm that the fronts name, as far as they are given."""
+        named = {"n_particles": self.n_particles, "topology": self.topology}
+        return {name: value for name, value in named.items() if value is not None}
+
     def either(self, name: str, other_name: str) -> Any:
         """The value of our keyword, or else of the one that scipy has for it."""
         value, other = getattr(self, name), getattr(self, other_name)

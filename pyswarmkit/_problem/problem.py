@@ -59,13 +59,13 @@ class Problem:
         return self.space.decode(x[np.newaxis])[0]
 
     def gradient(self, x: Floats) -> Floats:
-        """The user's `jac` at one point, over the free variables."""
+        """The user's `jac` at one point, over the free variables; 0 for integers."""
         assert self.jac is not None
         point = self.decode(x)
         gradient = as_reals(self.jac(point, *self.args), "jac").ravel()
         if gradient.shape != point.shape:
             raise ValueError(f"jac must return shape {point.shape}, not {gradient.shape}.")
-        return gradient[self.columns]
+        return np.where(self.is_integer, 0, gradient[self.columns])
 
     def rounded(self, x: Floats) -> Floats:
         return np.where(self.is_integer, np.floor(x + 0.5), x)

@@ -95,10 +95,7 @@ def _method_options(problem: Problem, options: Options, method: Any) -> dict[str
     has_population = options.init is not None and not isinstance(options.init, str)
     if has_population and options.n_particles is None and isinstance(method, SwarmMethod):
         size = len(problem.guesses)
-    named = {"n_particles": size, "topology": options.topology}
-    return {name: value for name, value in named.items() if value is not None} | {
-        **options.parameters
-    }
+    return {**replace(options, n_particles=size).swarm_settings(), **options.parameters}
 
 
 def _with_polish(portfolio: Portfolio, polish: bool | None) -> Portfolio:

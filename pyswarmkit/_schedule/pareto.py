@@ -36,8 +36,7 @@ def plan_front(n_points: Any, problem: Problem, options: Options, _recipe: str) 
     check_memory(f"n_points={n_points} in {problem.dim} dimensions", 32.0 * n_points * problem.dim)
     tol = _USUAL_TOL if options.tol is None else options.tol
     limits = read_limits(replace(options, tol=tol), problem.dim)
-    given = {"n_particles": options.n_particles, "topology": options.topology}
-    method = FrontSearch()._configured({k: v for k, v in given.items() if v is not None})
+    method = FrontSearch()._configured(options.swarm_settings())
     method._check_problem(problem)
     return FrontPlan(problem, limits, method, n_points)
 

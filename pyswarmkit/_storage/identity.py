@@ -44,7 +44,7 @@ def _describe_constraints(problem: Problem) -> str | None:
     """Their numbers, and unless they are noisy their margins at one lopsided point."""
     if problem.constraints is None:
         return None
-    point = problem.space.decode(problem.start.at(np.linspace(0.37, 0.71, problem.dim))[np.newaxis])
+    point = problem.decode(problem.start.at(np.linspace(0.37, 0.71, problem.dim)))[np.newaxis]
     first, second = (problem.constraints.margins(point) for _ in range(2))
     # Few digits, so that another platform's rounding is no difference.
     digits = [f"{m:.5g}" for m in first.flat if np.array_equal(first, second, equal_nan=True)]

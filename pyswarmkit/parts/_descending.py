@@ -13,7 +13,6 @@ from pyswarmkit._ext.searches.descent import Descent
 from pyswarmkit._ext.searches.heading import Heading
 from pyswarmkit._ext.searches.hopping import HoppingSwarm
 from pyswarmkit._problem.problem import Problem
-from pyswarmkit._searches.descent.probe import given_gradient
 from pyswarmkit._searches.launch import Launch
 from pyswarmkit.parts._local import LocalSearch
 
@@ -100,7 +99,7 @@ def _descent(launch: Launch, curvature: Curvature) -> Callable[..., Descent]:
     return partial(
         Descent,
         Heading(problem.space, launch.extent.width, launch.is_open, curvature),
-        jac=partial(given_gradient, problem) if problem.jac else None,
+        jac=problem.gradient if problem.jac else None,
         tol=launch.tol,
         n_abreast=n_abreast,
     )

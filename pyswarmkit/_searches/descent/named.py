@@ -104,7 +104,7 @@ class NamedDescent:
 
     def _gradient(self, x: Floats) -> Floats:
         gradient = np.zeros((1, self.problem.space.full_dim))
-        gradient[0, self.problem.columns[self.moving]] = self.problem.gradient(x)[self.moving]
+        gradient[0, self.problem.columns] = self.problem.gradient(x)
         return gradient
 
     def _place(self, point: Floats) -> Floats:

@@ -5,7 +5,6 @@ from collections.abc import Generator
 import numpy as np
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._ext.engine.objective import as_reals
 from pyswarmkit._problem.problem import Problem
 from pyswarmkit._searches.replay import Journal
 
@@ -131,17 +130,7 @@ class Probe:
         return (slopes[:, self.problem.columns[self.moving]] * self.width).T
 
     def _gradient(self, x: Floats) -> Floats:
-        return given_gradient(self.problem, x)[np.newaxis, self.moving]
-
-
-def given_gradient(problem: Problem, x: Floats) -> Floats:
-    """The user's `jac` for the free variables, and 0 for integers."""
-    assert problem.jac is not None
-    point = problem.decode(x)
-    gradient = as_reals(problem.jac(point, *problem.args), "jac").ravel()
-    if gradient.shape != point.shape:
-        raise ValueError(f"jac must return shape {point.shape}, not {gradient.shape}.")
-    return np.where(problem.is_integer, 0, gradient[problem.columns])
+        return self.problem.gradient(x)[np.newaxis, self.moving]
 
 
 def _varied(x: Floats, columns: np.ndarray, places: Floats) -> Floats:
