@@ -1,4 +1,4 @@
-"""Kinds of data that release 1.1 got wrong, each over several draws."""
+"""Kinds of data that users reported, each over several draws."""
 
 import numpy as np
 import pytest

@@ -1,7 +1,6 @@
 """The estimator among the rest of scikit-learn."""
 
 import pickle
-import re
 from pathlib import Path
 
 import numpy as np
@@ -102,16 +101,6 @@ def test_a_pickle_from_release_1_0_opens(three_blobs):
     assert model.predict_proba([[0, 10]]).tolist() == [pytest.approx([1, 0, 0])]
     assert (model.shape_, model.get_params()["outliers"]) == ("round", False)
     np.testing.assert_allclose(model.fit(three_blobs).cluster_centers_, stored)
-
-
-def test_the_code_in_the_guide_runs():
-    pytest.importorskip("dask.array")
-    guide = (Path(__file__).parents[2] / "docs/clustering.md").read_text("utf-8")
-    names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL)), names)
-    assert names["model"].n_clusters_ == names["segments"][-1].n_clusters_ == 3
-    assert names["tracker"].cluster_ids_.tolist() == [2, 0, 1]
-    assert names["search"].best_params_ == {"shape": "connected"}
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")

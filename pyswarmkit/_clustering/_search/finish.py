@@ -22,7 +22,7 @@ from pyswarmkit._clustering._data.table import (
 from pyswarmkit._clustering._models.base import Clusters
 from pyswarmkit._clustering._models.hierarchy import Hierarchy
 from pyswarmkit._clustering._models.labeller import Labeller, ascending
-from pyswarmkit._clustering._models.tree import Tree
+from pyswarmkit._clustering._models.tree import Level
 from pyswarmkit._clustering._search.outliers import with_thresholds
 from pyswarmkit._clustering._search.pipeline import Outcome
 from pyswarmkit._clustering._search.settings import Settings
@@ -55,7 +55,7 @@ def finish(source: Source, subset: Subset, outcome: Outcome, settings: Settings)
     while True:
         if passes.clusters.follows_centers:
             passes.take_lloyd_steps()
-        totals = passes.add_up(passes.tree)
+        totals = passes.add_up(passes.leaves())
         if not passes.drop_lacking(totals):
             return passes.label(totals)
 
@@ -73,13 +73,19 @@ class _Passes:
         )
         self.clusters, self.tree = self.bounded(outcome.clusters), outcome.tree
 
-    def add_up(self, tree: Tree | None) -> Totals:
-        task = partial(_totals, self.clusters, tree, self.weight_scale, self.settings.outliers)
+    def leaves(self) -> Level:
+        """The tree's lowest level. Each leaf is measured from its cluster's center."""
+        base, owners = self.clusters, self.tree.owners
+        numbers = np.arange(len(owners), dtype=np.int32)
+        return Level(base.centers[owners], base.variance, base, self.tree, numbers)
+
+    def add_up(self, clusters: Clusters) -> Totals:
+        task = partial(_totals, clusters, self.weight_scale, self.settings.outliers)
         return Totals._make(map(sum, zip(*self.source.summarize(task, self.units), strict=True)))
 
     def take_lloyd_steps(self) -> None:
         for _ in range(_MAX_STEPS):
-            totals = self.add_up(None)
+            totals = self.add_up(self.clusters)
             shifts = totals.shifts()
             self.clusters = replace(self.clusters, centers=self.clusters.centers + shifts)
             if np.vdot(shifts, totals.pulls) <= _LEAST_GAIN * totals.near_scatter:
@@ -114,9 +120,8 @@ class _Passes:
         units = self.units._replace(imputer=self.units.imputer or Imputer(means))
         labeller = Labeller(self.clusters, units, self.settings.outliers)
         like = np.empty(0, dtype=np.int16 if len(means) < 2**15 else np.int32)
-        leaves = self.source.map_rows(
-            partial(_leaves, labeller, self.tree, like.dtype), units, like
-        )
+        task = partial(_labels, replace(labeller, clusters=self.leaves()), like.dtype)
+        leaves = self.source.map_rows(task, units, like)
         float_type = self.source.float_type
         return Hierarchy(labeller, self.tree, means, leaves, scatter, self.weight_scale, float_type)
 
@@ -138,26 +143,16 @@ class _Passes:
         return leaves
 
 
-def _leaves(labeller: Labeller, tree: Tree, dtype: Any, table: Table) -> NDArray[Any]:
-    leaves = np.empty(table.n_rows, dtype=dtype)
-    for span, block in table.blocks():
-        labels, is_far = labeller.clusters.assign(block)
-        leaves[span] = tree.leaves_of(tree.projection(block), labels)
-        leaves[span][is_far & labeller.marks_noise] = -1
-    leaves[table.blanks()[0]] = -1
-    return leaves
+def _labels(labeller: Labeller, dtype: Any, table: Table) -> NDArray[Any]:
+    return labeller.labels(table).astype(dtype, copy=False)
 
 
-def _totals(
-    clusters: Clusters, tree: Tree | None, weight_scale: float, marks_noise: bool, table: Table
-) -> Totals:
-    centers = clusters.centers if tree is None else clusters.centers[tree.owners]
+def _totals(clusters: Clusters, weight_scale: float, marks_noise: bool, table: Table) -> Totals:
+    centers = clusters.centers
     scatter, near_scatter, pulls = 0.0, 0.0, np.zeros_like(centers)
     sizes, far_sizes = np.zeros((2, len(centers)))
     for span, block in table.blocks():
         labels, is_far = clusters.assign(block)
-        if tree is not None:
-            labels = tree.leaves_of(tree.projection(block), labels)
         weights = (
             np.ones(len(labels)) if table.weights is None else table.weights[span] * weight_scale
         )

@@ -5,7 +5,6 @@ There the centers are the clusters; here they start components, which are linked
 """
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -79,8 +78,8 @@ class RegionSearch:
             settings.without,
         )
         swarm.step(INERTIA)
-        jobs = self._first_jobs()
-        self._link([jobs.pop(0), *(job for job in jobs if job[1].max() < _GLANCE_COUNT)])
+        finest, *jobs = self._first_jobs()
+        fine_cuts, *_ = self._link([finest, *(job for job in jobs if job[1].max() < _GLANCE_COUNT)])
         if self.counts[0] == 1 and self.pool.highest_separation < NO_BOUNDARY:
             return Ranking(self.pool.candidates[0], {1: 0.0}, 0, swarm.nit)
         self._link([job for job in jobs if job[1].max() >= _GLANCE_COUNT])
@@ -96,15 +95,15 @@ class RegionSearch:
                 ranking = self._rank()
             if ranking.best.n_clusters == leader.n_clusters:
                 break
-        return self._with_rare_groups(ranking)
+        return self._with_rare_groups(ranking, min(fine_cuts, key=lambda cut: cut.n_clusters))
 
-    def _with_rare_groups(self, ranking: Ranking) -> Ranking:
+    def _with_rare_groups(self, ranking: Ranking, clearest: Candidate) -> Ranking:
         """Agreement hardly depends on a small group, so the linkage alone decides on those.
 
-        Each that the finest pieces show clearly is taken out of the cluster that holds it.
+        Each that the highest cut of the finest pieces shows is taken out of its cluster.
         """
-        best, clear, n = ranking.best, self._clearest.labels, len(self.graph)
-        sizes, hosts = np.bincount(clear), np.empty(self._clearest.n_clusters, dtype=np.int32)
+        best, clear, n = ranking.best, clearest.labels, len(self.graph)
+        sizes, hosts = np.bincount(clear), np.empty(clearest.n_clusters, dtype=np.int32)
         hosts[clear] = best.labels
         is_rare = (sizes < RARE_SHARE * n) & (2 * sizes < np.bincount(best.labels)[hosts])
         is_rare &= sizes >= _LEAST_RARE
@@ -157,16 +156,16 @@ class RegionSearch:
         centers, self._linked_scatters[count], _ = self.swarm.best(count)
         return self.assigner.assign_to(centers.reshape(count, -1))[0].copy()
 
-    def _link(self, jobs: Iterable[tuple[Kind, Labels]]) -> None:
-        """The first job of all makes the finest pieces, whose highest cut is kept."""
+    def _link(self, jobs: list[tuple[Kind, Labels]]) -> list[list[Candidate]]:
+        """Make a tree for each job, and add its cuts to the pool."""
 
         def cuts_of(job: tuple[Kind, Labels]) -> list[Candidate]:
             return cut_tree(self.graph, make_components(self.graph, *job), self.networks.linkage)
 
-        for cuts in map_threads(cuts_of, list(jobs), self.graph.points.size):
-            if len(self.pool.sources) == 1:
-                self._clearest = min(cuts, key=lambda cut: cut.n_clusters)
+        trees = map_threads(cuts_of, jobs, self.graph.points.size)
+        for cuts in trees:
             self.pool.add(cuts)
+        return trees
 
     def _rank(self) -> Ranking:
         candidates, (least, most) = self.pool.candidates, self.counts
