@@ -108,6 +108,7 @@ class Run:
         if turn not in following:
             turn.batch.search.close()
         self.turns[place : place + 1] = [t if t is turn else self._begin(t) for t in following]
+        assert self.turns, "The plan has neither ended the run nor left it a turn."
 
     def _add_turn(self) -> bool:
         if self.engine.is_at_limit() or len(self.turns) >= _MOST_TURNS:

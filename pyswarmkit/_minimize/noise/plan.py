@@ -70,7 +70,7 @@ class NoisePlan(Plan):
 
     def extend(self) -> None:
         self.inner.extend()
-        if self.takes_over and self.ending in (Ending.MAXFEV.name, Ending.MAXITER.name):
+        if self.ending in (Ending.MAXFEV.name, Ending.MAXITER.name):
             self.ending = ""
 
     def first(self, engine: Engine) -> Turn:
@@ -198,8 +198,13 @@ class NoisePlan(Plan):
             self.ending = ""
         if self.ending:
             return Ending[self.ending]
-        self.choice[0] = np.inf
-        return self._sample(engine, tuning.NEAR)
+        if self.takes_over:
+            self.choice[0] = np.inf
+            return self._sample(engine, tuning.NEAR)
+        # The budget has grown since the inner plan was left.
+        if following := self.inner.another(engine, []):
+            self.phase = Phase.EXPLORING
+        return following or self.limit_reached(engine) or Ending.MAXFEV
 
     def _n_final(self) -> int:
         """How often the chosen point is evaluated. A standard error needs two."""

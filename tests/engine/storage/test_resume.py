@@ -213,3 +213,20 @@ def test_checkpoint_with_another_constraint_function_is_refused(tmp_path):
 
     minimize(ripples, checkpoint=tmp_path / "run", constraints=above(2), maxtime=0, **CALL)
     assert_refused(tmp_path / "run", "differs in constraints", constraints=above(3))
+
+
+@pytest.mark.parametrize("noisy", [None, True])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"bounds": [(0, 1)] * 40, "integrality": True},
+        {"bounds": [(0, 1)] * 40, "integrality": True, "batch_size": 4},
+        {"constraints": LinearConstraint([1, 1, 1], 2, 2)},
+        {"method": "fips"},
+    ],
+)
+def test_spent_budget_may_grow_whichever_plan_has_spent_it(options, noisy, tmp_path):
+    call = CALL | options | {"noisy": noisy, "checkpoint": tmp_path / "run"}
+    results = [minimize(ripples, **call | {"maxfev": maxfev}) for maxfev in (60, 130, 200)]
+    assert [result.nfev for result in results] == [60, 130, 200]
+    assert results[-1].fun < results[0].fun
