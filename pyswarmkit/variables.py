@@ -57,6 +57,10 @@ class _Variable(Versioned):
     def _encode(self, name: str, value: Any) -> Any:
         raise NotImplementedError
 
+    def _recode(self, numbers: Floats) -> Floats:
+        """What decoding and encoding would make of a column, where several numbers give a value."""
+        return numbers
+
 
 @dataclass(frozen=True)
 class Real(_Variable):
@@ -151,6 +155,9 @@ class Integer(_Variable):
         number = check_count(name, value, least, _LARGEST_INTEGER)
         return number if self._is_integer else math.log(number)
 
+    def _recode(self, numbers: Floats) -> Floats:
+        return numbers if self._is_integer else np.log([self._decode(n) for n in numbers.tolist()])
+
 
 @dataclass(frozen=True)
 class Categorical(_Variable):
@@ -192,6 +199,12 @@ class Categorical(_Variable):
         if not (is_same or is_equal):
             raise ValueError(f"{name} must be one of {self.choices!r:.200}, not {value!r:.80}.")
         return likeness.index(best)
+
+    def _recode(self, numbers: Floats) -> Floats:
+        """A choice may be listed more than once."""
+        firsts: dict[int, int] = {}
+        places = [firsts.setdefault(id(choice), k) for k, choice in enumerate(self.choices)]
+        return np.take(places, numbers.astype(np.intp))
 
 
 @dataclass(frozen=True)

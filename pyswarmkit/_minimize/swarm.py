@@ -39,7 +39,7 @@ from pyswarmkit.variables import Categorical
 _EVALUATING = {"args", "jac", "hess", "hessp", "callback", "maxtime", "vectorized", "workers"}
 _EVALUATING |= {"asynchronous", "on_error", "timeout", "disp", "checkpoint"}
 # Those that minimize_pareto lacks.
-_FOR_ONE_OBJECTIVE = ("method", "target", "noisy", "polish", "restarts")
+_FOR_ONE_OBJECTIVE = ("method", "target", "noisy", "polish", "restarts", "popsize")
 
 
 class Swarm:

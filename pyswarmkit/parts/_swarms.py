@@ -66,6 +66,8 @@ class SwarmMethod(Method):
         functions = [pso.component_fun for pso, _ in self._layout() if pso.component_fun]
         if not functions:
             return None
+        if problem.encoding:
+            raise ValueError("component_fun cannot be used when bounds is a dict.")
         return as_component_scores(functions[0], problem.args, problem.space.full_dim)
 
     def _launch(self, launch: Launch) -> ParticleSwarm:

@@ -149,9 +149,25 @@ def test_a_bad_variable_is_named(variable, cause):
         ({"x0": [1, 2]}, "must be a dict"),
         ({"integrality": True}, "integrality cannot"),
         ({"method": "BFGS"}, "neither a dict"),
+        ({"component_fun": np.abs}, "component_fun cannot"),
         ({"constraints": LinearConstraint(np.ones(18), ub=1)}, "linear in the variable 'rate'"),
     ],
 )
 def test_bad_arguments_beside_a_dict_are_refused_before_any_call(keywords, message):
     with pytest.raises((TypeError, ValueError), match=message):
         minimize(pytest.fail, bounds=SPACE, **keywords)
+
+
+@pytest.mark.parametrize("variable", [Integer(1, 1000, log=True), Categorical(["a", "b", "a"])])
+def test_a_swarm_knows_a_value_again_that_several_numbers_stand_for(variable):
+    swarm = Swarm({"odd": variable, "bits": Subset(20)}, method="standard", rng=0)
+    points = swarm.ask()
+    for value, point in reversed([*enumerate(points)]):
+        swarm.tell(value, point)
+    assert swarm.result.population_energies.tolist() == [*range(len(points))]
+
+
+@pytest.mark.parametrize("bounds", [Permutation(3), [Real(0, 1), Real(0, 1)], [(0, 1), Subset(2)]])
+def test_variables_outside_a_dict_are_told_to_take_names(bounds):
+    with pytest.raises(TypeError, match="bounds takes variables only in a dict"):
+        minimize(pytest.fail, bounds=bounds)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import Bounds
 
 from pyswarmkit._checks import Floats, as_floats
+from pyswarmkit.variables import _Variable
 
 Mask = NDArray[np.bool_]
 
@@ -85,6 +86,8 @@ def _read_sides(name: str, value: Any) -> tuple[Floats, Floats]:
         low, high = np.array(value).T
     else:
         pairs = np.array(list(value) if np.iterable(value) else value, dtype=object)
+        if any(isinstance(item, _Variable) for item in pairs.flat[:2]):
+            raise TypeError(f"{name} takes variables only in a dict, which gives each a name.")
         if pairs.ndim not in (1, 2) or pairs.shape[-1] != 2 or any(map(np.ndim, pairs.flat[:1])):
             raise ValueError(
                 f"{name} must be a Bounds or one (low, high) pair for each variable, not shape "

@@ -66,6 +66,10 @@ class Encoding:
         rows = [self._encode(f"{name}[{k}]", point) for k, point in enumerate(points)]
         return np.reshape(rows, (len(rows), self.dim))
 
+    def recode_all(self, rows: Floats) -> Floats:
+        """The rows that their own dicts would be encoded as."""
+        return np.column_stack([v._recode(rows[:, place]) for _, v, place in self.parts])
+
     def _encode(self, name: str, point: Any) -> Floats:
         if not isinstance(point, Mapping):
             raise TypeError(f"{name} must be a dict, as bounds is, not {point!r:.80}.")

@@ -52,6 +52,7 @@ class PendingPoints:
         if points.size and (points.ndim not in (1, 2) or points.shape[-1] != self._dim):
             raise ValueError(f"points must have shape (S, {self._dim}), not {points.shape}.")
         problem, out = self._run.problem, self.points()
+        out = problem.encoding.recode_all(out) if problem.encoding else out
         found: list[int] = []
         width = np.zeros(self._dim)
         width[problem.columns] = np.where(problem.is_integer, 0, problem.start.width)
