@@ -137,7 +137,7 @@ cdef class Batch(Stateful):
         return 0
 
     cdef int keep_vectors(self, object indices, object vectors) except -1:
-        """A table has no columns while every evaluation has failed.
+        """A table has no columns if its evaluations have all failed.
 
         A pair of tables has the vectors and the returned margins.
         """
@@ -148,6 +148,8 @@ cdef class Batch(Stateful):
             if self.vectors is None:
                 self.vectors = np.full((self.values.shape[0], vectors.shape[1]), np.nan)
             self.vectors[indices] = vectors
+        elif self.vectors is not None:
+            self.vectors[indices] = np.nan
         return 0
 
     cdef int keep_returned(self, object indices, object margins) except -1:
@@ -158,6 +160,8 @@ cdef class Batch(Stateful):
             self.returned[indices] = margins
             lack = 0 - margins.min(axis=1, initial=0)
             np.asarray(self.violations)[indices] += np.where(np.isnan(lack), np.inf, lack)
+        elif self.returned is not None:
+            self.returned[indices] = np.nan
         return 0
 
     cdef bint is_answered(self) noexcept nogil:

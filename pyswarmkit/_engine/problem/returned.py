@@ -40,18 +40,26 @@ class Joining:
 
 
 class ValuesAndMargins(Vectors):
-    """Takes such vectors apart. `inner` reads the values, if there are several for a point."""
+    """Takes such vectors apart. `inner` reads the values, if there are several for a point.
+
+    A simulation that has no value may have no margins either, so those of such a point are ignored.
+    """
 
     def __init__(self, inner: Vectors | None) -> None:
         self.inner = inner
 
     def check_width(self, width: int) -> None:
         if self.width not in (None, width):
-            raise ValueError("fun must return as many values and constraints at every point.")
+            raise ValueError(
+                "There must be as many values and constraints at every point, but "
+                f"{self.width - 1} in all were followed by {width - 1}."
+            )
         self.width = width
 
     def tabulate(self, rows: Floats | Sequence[Floats | None]) -> tuple[Floats, Any]:
         """The summaries, and the tables of the values, if several, and of the margins."""
+        if not (isinstance(rows, np.ndarray) and (rows[:, 0] < np.inf).all()):
+            rows = [row if row is not None and row[0] < np.inf else None for row in rows]
         table = self.as_table(rows)
         counts = table[:, -1:][np.isfinite(table[:, -1:])]
         if counts.size == 0:

@@ -85,3 +85,17 @@ def test_wrong_forms_are_refused():
         swarm.tell(np.zeros(len(swarm.ask())))
     with pytest.raises(ValueError, match="target does not apply"):
         Swarm(CALL["bounds"], n_objectives=2, target=0)
+
+
+@pytest.mark.parametrize("failure", [(np.nan, np.nan), (np.inf, []), (np.nan, [0, 0])])
+def test_a_point_without_a_value_needs_no_constraints(failure):
+    def fragile(x):
+        return failure if x[0] > -0.1 else simulate(x)
+
+    whole, swarm = minimize(fragile, **CALL), Swarm(**CALL)
+    while not swarm.done:
+        for point in swarm.ask():
+            value, margins = fragile(point)
+            swarm.tell(value, point, constraints=margins)
+    assert whole.x == pytest.approx([-0.6, -0.8], abs=1e-6)
+    assert swarm.result.history.tolist() == whole.history.tolist()
