@@ -77,7 +77,7 @@ def minimize_pareto(
         Further arguments of `fun`.
     constraints : constraint, dict or sequence of them
         As in `minimize`. Points are moved onto equalities before they are evaluated, which takes
-        several more calls of the constraints than there are variables.
+        several calls of the constraints, and without their ``jac`` one more for each variable.
     integrality : array_like of bool, optional
         Which variables are integers.
     constraint_tol : float, default=1e-6

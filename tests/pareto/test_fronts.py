@@ -1,11 +1,12 @@
 """What `minimize_pareto` finds."""
 
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint, OptimizeWarning
 from scipy.stats import ortho_group
 
 from pyswarmkit import minimize_pareto
@@ -147,6 +148,18 @@ def test_curved_equality():
     assert result.maxcv <= 1e-6
     assert_allclose(result.x[[0, -1]], [[-1, 0], [0, -1]], atol=0.05)
     assert len(result.x) == 100
+
+
+def test_curved_equality_in_many_variables_uses_its_jac_or_asks_for_one():
+    sphere = {"type": "eq", "fun": lambda x: x @ x - 100}
+    call = {"bounds": [(-1, 1)] * 2000, "n_particles": 4, "maxfev": 16, "rng": 0}
+    with warnings.catch_warnings(action="error"):
+        with pytest.raises(OptimizeWarning, match="no jac, so each point costs 2000 calls"):
+            minimize_pareto(pytest.fail, constraints=sphere, **call)
+        sphere["jac"] = lambda x: 2 * x
+        result = minimize_pareto(lambda x: x[:2], constraints=sphere, **call)
+    assert_allclose((result.x**2).sum(axis=1), 100, atol=1e-6)
+    assert len(result.x) > 0
 
 
 def test_knapsack_gives_its_exact_front():

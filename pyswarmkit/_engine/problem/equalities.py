@@ -1,13 +1,16 @@
 """Moving points onto the equality constraints, which no sample meets by chance."""
 
 import numpy as np
+from scipy.optimize import OptimizeWarning
 
 from pyswarmkit._blas import single_threaded_blas
-from pyswarmkit._checks import Floats
+from pyswarmkit._checks import Floats, warn
 from pyswarmkit._engine.problem.problem import Problem
 
 _MOST_STEPS = 20
 _DIFFERENCE = 1e-6
+# Differences take time quadratic in the number of variables: beyond these, it dwarfs all else.
+_MANY_DIFFERENCES = 1000
 # Beyond this size, squares may overflow.
 _LARGEST = 1e100
 
@@ -62,7 +65,25 @@ def _misses(problem: Problem, rows: Floats) -> Floats:
 
 
 def _jacobian(problem: Problem, extent: Floats, x: Floats, misses: Floats) -> Floats:
-    """By forward differences, which turn back at an upper bound."""
+    """By the constraints' own ``jac``, if every equality has one."""
+    constraints = problem.constraints
+    assert constraints is not None
+    if constraints.has_jac:
+        tables = map(constraints.given_jacobian, problem.space.decode(x))
+        given = np.array([table[constraints.is_equality][:, problem.columns] for table in tables])
+        if not np.isnan(given).any():
+            return given * extent
+    if problem.dim > _MANY_DIFFERENCES:
+        warn(
+            f"An equality among the constraints has no jac, so each point costs {problem.dim} "
+            "calls of them. Give it a jac, or if it is linear make it a LinearConstraint.",
+            OptimizeWarning,
+        )
+    return _differences(problem, extent, x, misses)
+
+
+def _differences(problem: Problem, extent: Floats, x: Floats, misses: Floats) -> Floats:
+    """Forward ones, which turn back at an upper bound."""
     jacobian = np.zeros((*misses.shape, problem.dim))
     for j in np.flatnonzero(~problem.is_integer):
         fits = x[:, j] + _DIFFERENCE * extent[j] <= problem.limits.high[j]
