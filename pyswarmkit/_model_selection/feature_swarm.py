@@ -39,7 +39,7 @@ class Trial:
 
     @property
     def mean(self) -> float:
-        return float(np.nan_to_num(self.scores.mean(), nan=-np.inf, neginf=-np.inf))
+        return float(np.fmax(self.scores.mean(), -np.inf))
 
 
 def preferred(trials: list[Trial]) -> Trial:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.sparse import hstack, issparse
@@ -84,6 +84,9 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
     array([2, 5])
     """
 
+    # With metadata routing, a pipeline passes the groups on unasked, as it does to a splitter.
+    __metadata_request__fit: ClassVar = {"groups": True}
+
     def __init__(
         self,
         estimator: Any,
@@ -113,7 +116,8 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         Parameters
         ----------
         X, y : array_like
-            The training data, as the estimator takes them.
+            The training data. `X` must be numbers, and reaches the estimator as an array or as
+            sparse rows.
         groups : array_like, optional
             For a splitter that needs them.
 
@@ -121,6 +125,8 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         -------
         self
         """
+        if not hasattr(self.estimator, "fit"):
+            raise TypeError(f"estimator must have a fit method, unlike {self.estimator!r:.80}.")
         tags = get_tags(self)
         if y is None and tags.target_tags.required:
             raise ValueError("The estimator requires y to be passed, but the target y is None.")
@@ -137,7 +143,7 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         splitter = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
         if not (splits := list(splitter.split(X, y, groups))):
             raise ValueError("cv gives no split.")
-        generator = np.random.default_rng(check_random_state(self.random_state).randint(2**31 - 1))
+        generator = self._generator()
 
         with Parallel(self.n_jobs) as parallel:
 
@@ -168,6 +174,12 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         self.n_features_, self.score_, self.n_iter_ = best.size, best.mean, len(swarm.tried)
         self.scores_ = {size: swarm.records[size].mean for size in sorted(swarm.records)}
         return self
+
+    def _generator(self) -> np.random.Generator:
+        seed = self.random_state
+        if not (seed is None or isinstance(seed, np.random.RandomState)):
+            seed = check_count("random_state", seed, 0, 2**32 - 1)
+        return np.random.default_rng(check_random_state(seed).randint(2**31 - 1))
 
     def _sizes(self, n_features: int) -> range:
         least = check_count("min_features", self.min_features, 1)

@@ -3,9 +3,11 @@ import pandas as pd
 import pytest
 from joblib import parallel_config
 from scipy.sparse import csr_array
+from sklearn import config_context
 from sklearn.base import BaseEstimator
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import GroupKFold
+from sklearn.pipeline import make_pipeline
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -63,12 +65,23 @@ def test_jobs_change_nothing_and_groups_reach_the_splitter():
     alone = selector(cv=GroupKFold(2), n_iter=10).fit(X, noisy, groups=groups)
     with parallel_config("threading"):
         shared = selector(cv=GroupKFold(2), n_iter=10, n_jobs=2).fit(X, noisy, groups=groups)
-    assert alone.scores_ == shared.scores_
+    with config_context(enable_metadata_routing=True):
+        routed = make_pipeline(selector(cv=GroupKFold(2), n_iter=10), LinearRegression())
+        routed.fit(X, noisy, groups=groups)
+    assert alone.scores_ == shared.scores_ == routed[0].scores_
 
 
 @pytest.mark.parametrize(
     "keywords",
-    [{"min_features": 9}, {"max_features": 0}, {"n_iter": 0}, {"scoring": ["r2"]}, {"cv": []}],
+    [
+        {"min_features": 9},
+        {"max_features": 0},
+        {"n_iter": 0},
+        {"scoring": ["r2"]},
+        {"cv": []},
+        {"random_state": "a"},
+        {"estimator": "ridge"},
+    ],
 )
 def test_bad_settings_are_named(keywords):
     with pytest.raises((TypeError, ValueError), match=next(iter(keywords))):
