@@ -59,7 +59,7 @@ class PSOMinimizer(Versioned, BaseEstimator):
         ``fit()`` minimizes ``objective(x)``, and ``fit(X, y)`` minimizes
         ``objective(x, X, y)``. Give this or `model`.
     bounds : sequence or `scipy.optimize.Bounds`, optional
-        As in `minimize`. Give this or `x0`.
+        As in `minimize`, but a dict only for an `objective`. Give this or `x0`.
     model : callable, optional
         ``model(x, X)`` predicts the targets of the 2-D array `X` from the parameters `x`.
         They may be complex.
@@ -247,6 +247,10 @@ class PSOMinimizer(Versioned, BaseEstimator):
         loss = read_loss(self.loss, self.huber_delta)
         if isinstance(self.options, Mapping) and self.options.get("vectorized"):
             raise ValueError("options cannot make a model vectorized: it gets one x at a time.")
+        if isinstance(self.options, Mapping) and self.options.get("returns_constraints"):
+            raise ValueError("options cannot set returns_constraints: a model returns predictions.")
+        if isinstance(self.bounds, Mapping):
+            raise TypeError("bounds cannot be a dict for a model, whose parameters are an array.")
         # scikit-learn refuses complex numbers, so it checks their sizes.
         given = np.asarray(y)
         is_complex = given.dtype.kind == "c"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint
 
-from pyswarmkit import Swarm, minimize, minimize_pareto
+from pyswarmkit import PSOMinimizer, Swarm, minimize, minimize_md, minimize_pareto
 from pyswarmkit.variables import Categorical, Integer, Permutation, Real, Subset
 
 MARKER = object()
@@ -171,3 +171,12 @@ def test_a_swarm_knows_a_value_again_that_several_numbers_stand_for(variable):
 def test_variables_outside_a_dict_are_told_to_take_names(bounds):
     with pytest.raises(TypeError, match="bounds takes variables only in a dict"):
         minimize(pytest.fail, bounds=bounds)
+
+
+def test_a_dict_is_refused_where_points_must_be_arrays():
+    with pytest.raises(TypeError, match="bounds cannot be a dict"):
+        minimize_md(pytest.fail, {"a": (0, 1), "b": (0, 1)}, (1, 2))
+    with pytest.raises(TypeError, match="bounds cannot be a dict"):
+        PSOMinimizer(model=pytest.fail, bounds=SPACE, loss="absolute").fit([[0], [1]], [0, 1])
+    with pytest.raises(ValueError, match="cannot set returns_constraints"):
+        PSOMinimizer(model=pytest.fail, options={"returns_constraints": True}).fit([[0]], [0])

@@ -1,5 +1,6 @@
 """Boxes, and the one reader of the forms in which users write them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -78,6 +79,8 @@ def read_finite_box(name: str, value: Any, dim: int) -> Box:
 
 
 def _read_sides(name: str, value: Any) -> tuple[Floats, Floats]:
+    if isinstance(value, Mapping):
+        raise TypeError(f"{name} cannot be a dict here. Give (low, high) pairs or a Bounds.")
     if isinstance(value, Bounds):
         low, high = (as_floats(name, side) for side in np.broadcast_arrays(value.lb, value.ub))
         if low.shape == (1,):
