@@ -6,9 +6,7 @@ cdef class InverseHessian(Stateful):
     cdef double[::1] products, lengths, shares
     cdef Py_ssize_t capacity, stride
     cdef public Py_ssize_t count, newest
-    cdef bint assumes_flat
 
     cdef void learn(self, const double* step, const double* change) noexcept nogil
     cdef void rescale(self, Py_ssize_t j, double factor) noexcept nogil
     cdef void divide(self, double* vector) noexcept nogil
-    cdef double unexplored(self) noexcept nogil

@@ -13,18 +13,16 @@ from pyswarmkit._ext.simd.dispatch cimport kernels
 cdef class InverseHessian(Stateful):
     """The last `capacity` steps, each with the change in the gradient over it.
 
-    BFGS soon corrects steps that are too long, but hardly those that are too short. So if it
-    `assumes_flat`, unexplored directions count as flatter than any so far, which suits narrow
-    valleys. Otherwise they count as like the last, which suits changing curvature.
+    Directions that no step has explored count as curved like the last.
     """
 
-    def __init__(self, Py_ssize_t dim, Py_ssize_t capacity, bint assumes_flat):
+    def __init__(self, Py_ssize_t dim, Py_ssize_t capacity):
         self.steps = self.keep("steps", zero_rows(capacity, dim))
         self.changes = self.keep("changes", zero_rows(capacity, dim))
         self.products = self.keep("products", np.ones(capacity))
         self.lengths = self.keep("lengths", np.ones(capacity))
         self.shares = np.zeros(capacity)
-        self.capacity, self.stride, self.assumes_flat = capacity, self.steps.shape[1], assumes_flat
+        self.capacity, self.stride = capacity, self.steps.shape[1]
         self.keep_attributes(("count",), (0, capacity))
         self.keep_attributes(("newest",), (0, capacity - 1))
 
@@ -57,19 +55,10 @@ cdef class InverseHessian(Stateful):
             k = (self.newest - age + self.capacity) % self.capacity
             self.shares[k] = kernels.dot(&self.steps[k, 0], vector, self.stride) / self.products[k]
             kernels.add_scaled(vector, -self.shares[k], &self.changes[k, 0], self.stride)
-        scale = self.unexplored()
+        scale = self.lengths[self.newest] / self.products[self.newest]
         for j in range(self.stride):
             vector[j] *= scale
         for age in range(self.count - 1, -1, -1):
             k = (self.newest - age + self.capacity) % self.capacity
             share = kernels.dot(&self.changes[k, 0], vector, self.stride) / self.products[k]
             kernels.add_scaled(vector, self.shares[k] - share, &self.steps[k, 0], self.stride)
-
-    cdef double unexplored(self) noexcept nogil:
-        """The inverse curvature to assume where no step has been."""
-        cdef Py_ssize_t age, k
-        cdef double flattest = 0
-        for age in range(self.count if self.assumes_flat else 1):
-            k = (self.newest - age + self.capacity) % self.capacity
-            flattest = max(flattest, self.lengths[k] / self.products[k])
-        return 2.5 * flattest if self.assumes_flat else flattest

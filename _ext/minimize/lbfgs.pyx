@@ -31,7 +31,7 @@ cdef class LBFGS(Search):
         It gives up once `window` steps gain less than this share of its distance to the rival.
     precision
         A line search ends when another trial promises less than this share of its gain.
-    n_abreast
+    n_parallel
         How many points a line search tries at once, for workers that would be idle.
 
     With `enough` above 0 the descent is rough, and ends when a step promises less than that.

@@ -46,9 +46,8 @@ class QuasiNewton(LocalSearch):
         precision = tuning.PRECISION_SERIAL if n_workers(launch) == 1 else tuning.PRECISION_PARALLEL
         # Enough pairs for full BFGS in a few dozen variables, within a few megabytes in many.
         n_pairs = min(4 * problem.dim + 10, 130, max(200_000 // problem.dim, 10))
-        inverse_hessian = InverseHessian(problem.dim, n_pairs, assumes_flat=True)
         effort = tuning.RUGGED if launch.is_rugged else tuning.SMOOTH
-        return _descent(launch, inverse_hessian, effort)(
+        return _descent(launch, n_pairs, effort)(
             problem.rounded(start),
             stride=min(stride, longest),
             rival=launch.rival,
@@ -71,7 +70,7 @@ class BasinHopping(LocalSearch):
         dim, extent = launch.problem.dim, launch.extent
         elites = EliteArchive(tuning.N_ELITES, extent.width)
         elites.merge(launch.memory["elites"])
-        descent = _descent(launch, InverseHessian(dim, 20, assumes_flat=False), tuning.AFTER_HOP)(
+        descent = _descent(launch, tuning.PAIRS_AFTER_HOP, tuning.AFTER_HOP)(
             launch.random_points(1)[0],
             stride=tuning.USUAL_STRIDE,
             rival=math.inf,
@@ -90,11 +89,10 @@ class BasinHopping(LocalSearch):
         )
 
 
-def _descent(
-    launch: Launch, inverse_hessian: InverseHessian, effort: tuning.Effort
-) -> Callable[..., LBFGS]:
+def _descent(launch: Launch, n_pairs: int, effort: tuning.Effort) -> Callable[..., LBFGS]:
     """An `LBFGS` that still needs its start, its stride, its rival and its precision."""
     problem = launch.problem
+    inverse_hessian = InverseHessian(problem.dim, n_pairs)
     n_trials = max(n_workers(launch) // tuning.WORKERS_PER_TRIAL, 1)
     return partial(
         LBFGS,

@@ -48,6 +48,8 @@ class Effort:
 SMOOTH = Effort(200, steps_per_variable=24, patience=0.003)
 RUGGED = Effort(60, steps_per_variable=4, patience=0.03)
 AFTER_HOP = Effort(30, steps_per_variable=3, patience=0.3)
+# The steps that L-BFGS remembers in the short descent after a hop.
+PAIRS_AFTER_HOP = 20
 
 # The longest first step, in widths: when refining, usually, and where nothing tells the scale.
 REFINING_STRIDE, USUAL_STRIDE, UNSCALED_STRIDE = 0.01, 0.2, 3
