@@ -129,12 +129,23 @@ RULES: dict[str, Switch] = {
         property(lambda _: False, lambda *_: None),
         create=True,
     ),
-    "descents from near the best": setting(_AUTO + "descents:QuasiNewton._start", _start_anywhere),
-    "flat prior of L-BFGS": setting(
-        _AUTO + "descents:InverseHessian", _overriding(descents.InverseHessian, assumes_flat=False)
-    ),
     "CMA-ES restarts at the best": setting("parts:CovarianceSampling._start", _sample_anywhere),
     "growing CMA-ES samples": setting("parts:CovarianceSampling._size", _first_size),
+}
+BUDGETING: dict[str, Switch] = {
+    "samples sized by the budget": setting(_AUTO + "tuning:GENERATIONS", 1 / NEVER),
+    "short descents among ripples": setting(_AUTO + "tuning:RUGGED_DESCENT_SHARE", NEVER),
+}
+REWARDS: dict[str, Switch] = {
+    "rewards for a gain": setting(_PORTFOLIO + "plan:PortfolioPlan.rewards_gains", False)
+}
+DISCRETE: dict[str, Switch] = {"discrete swarm": partial(without_stage, "DiscreteSearch")}
+LOGARITHMS: dict[str, Switch] = {"search in logarithms": partial(without_stage, "LogScaleSearch")}
+DECODING: dict[str, Switch] = {
+    "diagonal decoding": setting(_AUTO + "modeling:DecodedSampling._smallest_decoded", NEVER)
+}
+NEAR_STARTS: dict[str, Switch] = {
+    "descents from near the best": setting(_AUTO + "descents:QuasiNewton._start", _start_anywhere)
 }
 HOPPING_RULES: dict[str, Switch] = {
     **{
@@ -166,7 +177,6 @@ FIT: dict[str, Switch] = {
     "projected descent from the guess": setting("_fitting.tuning:MOST_GUESSES", 0),
     "fresh starts": setting("_fitting.tuning:VARIATION_EVERY", 1),
     "varying the best fit": setting("_fitting.tuning:VARIATION_EVERY", NEVER),
-    "starts in logarithms": setting(_FIT + "multistart:_MOST_FOR_LOGARITHMS", 0),
     "variable projection": setting(_FIT + "structure:_adds_up", _returning(False)),
     "guesses from the data": setting(_FIT + "data_features:Predictor.landmarks", _random_landmarks),
     "waking idle parameters": setting(_FIT + "multistart:wake", _returning(None)),
@@ -180,6 +190,10 @@ FIT: dict[str, Switch] = {
     ),
     "limited reach after a fair fit": setting("_fitting.tuning:FAIR_REACH", math.inf),
 }
+FIT_LOGARITHMS: dict[str, Switch] = {
+    "starts in logarithms": setting(_FIT + "multistart:_MOST_FOR_LOGARITHMS", 0)
+}
+FRONT_MODEL: dict[str, Switch] = {"model": setting("_pareto.tuning:SMALL_BUDGET", 0)}
 FRONT: dict[str, Switch] = {
     **{
         name.replace("_", " "): partial(mock.patch.dict, front_tuning.WEIGHTS, {name: 0})

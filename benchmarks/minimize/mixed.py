@@ -17,7 +17,12 @@ from benchmarks.minimize.quality import TARGETS, variant
 from pyswarmkit import minimize
 
 
-def score(problem: "cocoex.Problem", budget: int) -> float:
+def suite(dim: int, instances: str) -> "cocoex.Suite":
+    return cocoex.Suite("bbob-mixint", f"instances: {instances}", f"dimensions: {dim}")
+
+
+def run(problem: "cocoex.Problem", budget: int) -> tuple[float, int]:
+    """Its score and its evaluations."""
     number, dim, instance = problem.id_triple
     # The suite tells its optimum only through a file.
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
@@ -31,7 +36,7 @@ def score(problem: "cocoex.Problem", budget: int) -> float:
         target=optimum + TARGETS[-1],
         rng=100 * instance + number,
     )
-    return float(np.mean(result.fun - optimum <= TARGETS))
+    return float(np.mean(result.fun - optimum <= TARGETS)), result.nfev
 
 
 def main() -> None:
@@ -41,13 +46,10 @@ def main() -> None:
     parser.add_argument("--budget", type=int, default=1000)
     parser.add_argument("--methods", default="auto,1.1")
     options = parser.parse_args()
-    for dim in options.dims.split(","):
+    for dim in map(int, options.dims.split(",")):
         for name in options.methods.split(","):
-            suite = cocoex.Suite(
-                "bbob-mixint", f"instances: {options.instances}", f"dimensions: {dim}"
-            )
             with variant(name):
-                scores = [score(problem, options.budget) for problem in suite]
+                scores = [run(p, options.budget)[0] for p in suite(dim, options.instances)]
             print(f"{dim:>2}-D {name:24} {np.mean(scores):.3f}", flush=True)
 
 
