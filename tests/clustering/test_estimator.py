@@ -116,3 +116,19 @@ def test_pickles_from_release_1_1_open():
             model.cut(1)
     model = models["connected"].set_params(warm_start=True)
     assert model.fit(make_moons(400, noise=0.05, random_state=1)[0]).cluster_ids_.tolist() == [0, 1]
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_pickles_from_release_1_2_open():
+    """Each model is stored beside some rows, and what it made of them."""
+    cases = pickle.loads((FIXTURES / "clustering-1.2.pickle").read_bytes())
+    assert len(cases) == 9
+    for name, case in cases.items():
+        model, rows = case["model"], case["rows"]
+        assert model.predict(rows).tolist() == case["labels"].tolist(), name
+        assert model.cut(model.n_clusters_ + 2).predict(rows).tolist() == case["finer"].tolist()
+        np.testing.assert_allclose(model.transform(rows), case["distances"], rtol=1e-5)
+    tracker = cases["warm"]["model"]
+    centers = [*tracker.cluster_centers_, (40, 0)]
+    X, _ = make_blobs(160, centers=centers, random_state=0)
+    assert tracker.fit(X).cluster_ids_.tolist() == [3, 0, 2, 4]
