@@ -5,7 +5,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -50,7 +49,7 @@ FORMS = {
     "fortran": np.asfortranarray,
     "strided": lambda X: np.repeat(X, 2, axis=1)[:, ::2],
     "pandas": pd.DataFrame,
-    "polars": lambda X: pl.DataFrame(X, orient="row"),
+    "polars": lambda X: pytest.importorskip("polars").DataFrame(X, orient="row"),
     "csr": sparse.csr_matrix,
     "csc": sparse.csc_array,
     "coo_int": lambda X: sparse.coo_array(X.astype(int)),
@@ -75,12 +74,13 @@ def test_every_form_gives_the_same_result(form, n_features):
     assert model.cluster_centers_.dtype == model.transform(data).dtype == dtype
 
 
-@pytest.mark.parametrize("library", [pd, pl])
-def test_frames_keep_their_column_names(library, three_blobs):
+@pytest.mark.parametrize("name", ["pandas", "polars"])
+def test_frames_keep_their_column_names(name, three_blobs):
+    library = pytest.importorskip(name)
     frame = library.DataFrame({"width": three_blobs[:, 0], "height": three_blobs[:, 1]})
     if not hasattr(KMeans(1).fit(frame), "feature_names_in_"):
         pytest.skip("this release of scikit-learn cannot read this library's column names")
-    model = fit(frame).set_output(transform=library.__name__)
+    model = fit(frame).set_output(transform=name)
     assert model.feature_names_in_.tolist() == ["width", "height"]
     assert list(model.transform(frame).columns) == [f"mdpsoclustering{c}" for c in range(3)]
 
@@ -188,13 +188,18 @@ def test_any_finite_data_gives_a_consistent_model(
         ([1.0, 2.0], "Expected 2D array"),
         (np.empty((0, 2)), "0 sample"),
         ([[1.0]], "too few rows"),
-        (pd.DataFrame({"size": [1, 2], "town": ["Oslo", "Lima"]}), "has text"),
-        (pl.DataFrame({"size": [1, 2], "town": ["Oslo", "Lima"]}), "has text"),
     ],
 )
 def test_bad_data_is_refused(X, message):
     with pytest.raises(ValueError, match=message):
         fit(X, min_clusters=2)
+
+
+@pytest.mark.parametrize("name", ["pandas", "polars"])
+def test_text_columns_are_refused(name):
+    frame = pytest.importorskip(name).DataFrame({"size": [1, 2], "town": ["Oslo", "Lima"]})
+    with pytest.raises(ValueError, match="has text"):
+        fit(frame, min_clusters=2)
 
 
 @pytest.mark.parametrize("weights", [[1, 1], [1, -1, 1], [1, np.nan, 1], [0, 0, 0], list("abc")])
