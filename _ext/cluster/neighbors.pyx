@@ -15,7 +15,7 @@ def smallest(const float[:, ::1] values not None, Py_ssize_t count):
     cdef Py_ssize_t i, j, run, start, place, n = values.shape[1]
     if not 0 < count <= min(n, <Py_ssize_t> MOST_NEIGHBORS):
         raise ValueError("count must be positive, and at most 32 and the number of columns.")
-    cdef Py_ssize_t[:, ::1] columns = np.tile(np.arange(count), (values.shape[0], 1))
+    cdef Py_ssize_t[:, ::1] columns = np.tile(np.arange(count, dtype=np.intp), (len(values), 1))
     cdef float[MOST_NEIGHBORS] least
     cdef const float* row
     cdef float bound

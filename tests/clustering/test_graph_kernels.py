@@ -80,7 +80,7 @@ def test_neighbors_are_exact_among_far_groups(width):
 
 def test_pieces_follow_the_edges_within_cells():
     assert return_ranks(INDICES).tolist() == [[1, 0], [1, 1], [2, 0], [1, 2], [1, 1], [2, 2]]
-    edges, cells = np.array([0, 4, 8, 10, 5]), np.array([0, 0, 0, 0, 1, 1], np.int32)
+    edges, cells = np.intp([0, 4, 8, 10, 5]), np.array([0, 0, 0, 0, 1, 1], np.int32)
     assert renumbered(grow_pieces(INDICES, edges[:4], ZEROS, 1)).tolist() == [0, 0, 0, 1, 1, 1]
     assert renumbered(grow_pieces(INDICES, edges, cells, 1)).tolist() == [0, 0, 0, 0, 1, 1]
     assert renumbered(grow_pieces(INDICES, edges, cells, 2)).tolist() == [0] * 6
@@ -107,7 +107,7 @@ def test_the_terms_of_linked_groups_are_those_of_their_points(instruction_set):
 
 
 def test_pruning_finds_the_best_subtree():
-    children = np.array([[0, 1], [2, 3], [5, 6], [7, 4]])
+    children = np.intp([[0, 1], [2, 3], [5, 6], [7, 4]])
     subtrees = [s for s in product([0, 1], repeat=4) if max(s[:2]) <= s[2] <= s[3]]
     for gains in np.random.default_rng(0).normal(size=(30, 4)):
         is_undone, labels = prune(children, gains)
@@ -134,15 +134,15 @@ def test_sums_over_partitions():
     [
         lambda: return_ranks(INDICES + 1),
         lambda: smallest(np.ones((2, 3), np.float32), 4),
-        lambda: grow_pieces(INDICES, np.array([12]), ZEROS, 1),
+        lambda: grow_pieces(INDICES, np.intp([12]), ZEROS, 1),
         lambda: Mixture(np.ones((6, 25)), np.ones(6), 0),
         lambda: Mixture(ROWS, np.ones(6), 0).fit([0, 1], 1, 0),
         lambda: Ellipses(np.ones((1, 3)), np.ones((1, 3, 3)), np.ones(1)).nearest(ROWS),
         lambda: tally(ROWS, np.ones(6), ROWS[:2], ZEROS + 2),
-        lambda: nearest_within(ROWS, ZEROS, ROWS, np.array([0, 7])),
+        lambda: nearest_within(ROWS, ZEROS, ROWS, np.intp([0, 7])),
         lambda: link(GRAPH, 2 * OCTANTS, fitted().linkage.layers),
         lambda: link(GRAPH, OCTANTS, [np.ones((3, 16))] * 3),
-        lambda: prune(np.array([[0, 2]]), np.ones(1)),
+        lambda: prune(np.intp([[0, 2]]), np.ones(1)),
         lambda: shared_pairs(ZEROS[None] - 1, ZEROS[None], np.ones(6)),
         lambda: sum_clusters(GRAPH, ZEROS),
     ],

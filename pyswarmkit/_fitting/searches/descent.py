@@ -38,7 +38,7 @@ class LeastSquaresDescent:
     ) -> None:
         self.evaluator, self.x, self.distance = evaluator, x, np.inf
         self._projection = projection if projection and projection.linear.size else None
-        columns = np.arange(len(x)) if columns is None else columns
+        columns = np.arange(len(x), dtype=np.intp) if columns is None else columns
         self._columns = self._projection.others if self._projection else columns
         self.jacobian, box = Jacobian(evaluator, self._columns), evaluator.box
         logarithmic = np.zeros(len(x), bool) if logarithmic is None else logarithmic

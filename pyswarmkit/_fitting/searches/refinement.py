@@ -90,7 +90,7 @@ def measure(features: DataFeatures, evaluator: ResidualEvaluator) -> Steps:
     """Only measure at the lead, which another search has found."""
     assert evaluator.launch.lead is not None
     yield from probe(evaluator, evaluator.launch.lead)
-    jacobian = Jacobian(evaluator, np.arange(evaluator.problem.dim))
+    jacobian = Jacobian(evaluator, np.arange(evaluator.problem.dim, dtype=np.intp))
     _report(evaluator, (yield from _measure(features, evaluator, evaluator.launch.lead, jacobian)))
 
 
