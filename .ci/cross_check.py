@@ -6,6 +6,7 @@ Each target must compute the bits that this machine's own build does, which the 
 
 import argparse
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -40,8 +41,10 @@ STAND_INS = {
     "math.h": "#define INFINITY __builtin_inf()\ndouble sqrt(double);\n",
     "string.h": "#include <stddef.h>\nvoid *memcpy(void *, const void *, size_t);\n",
 }
-# Wine 8 has no complex arithmetic, which ends any test elsewhere that uses it.
-WINDOWS_TESTS = [f"tests/{name}" for name in ("engine", "minimize", "pareto", "parts")]
+# Wine 8's C library has no complex arithmetic, so Python uses Microsoft's, from its own folder.
+# And Wine 8 crashes when the `platform` module queries WMI; without WMI, that has a fallback.
+WINE_LIBRARIES = "ucrtbase=n,b;wbemprox=d"
+WINDOWS_TESTS = [f"tests/{path.parent.name}" for path in sorted(ROOT.glob("tests/*/__init__.py"))]
 # Wine's taskkill ends no tree of processes, and its file locks set no error number.
 BEYOND_WINE = "timeout_also_kills_the_programs or in_use_is_refused_to_another_process"
 
@@ -80,6 +83,12 @@ def digests(name: str, target: Target) -> dict[str, list[str]]:
     return tables
 
 
+def unchecked_loops() -> set[str]:
+    """The loops of the table that loops.c never calls."""
+    listed = re.findall(r"\(\*(\w+)\)\(", Path("_ext/simd/kernels.h").read_text())
+    return set(listed).difference(re.findall(r"kernels->(\w+)", Path(".ci/loops.c").read_text()))
+
+
 def compare_loops(name: str, native: dict[str, list[str]]) -> None:
     found = digests(name, TARGETS[name])
     wanted = native.keys() - {"plain"} if TARGETS[name].has_avx else {"baseline"}
@@ -92,7 +101,7 @@ def compare_loops(name: str, native: dict[str, list[str]]) -> None:
 
 def copy_of_tests(name: str) -> Path:
     folder = BUILD / name
-    for part in ("pyswarmkit", "tests", "examples", "benchmarks"):
+    for part in ("pyswarmkit", "tests", "examples", "benchmarks", "docs"):
         shutil.rmtree(folder / part, ignore_errors=True)
         shutil.copytree(part, folder / part, ignore=shutil.ignore_patterns("*.so", "__pycache__"))
     for part in ("conftest.py", "pyproject.toml"):
@@ -119,7 +128,7 @@ def windows_numpy_headers() -> Path:
 def test_windows_build(python: Path, pytest_args: list[str]) -> None:
     """MinGW stands in for Microsoft's compiler, on the C files of this machine's build."""
     folder, generated = copy_of_tests("windows"), SETUP["GENERATED"]
-    flags = [*SETUP["GNU_FLAGS"], "-O1", "-fwrapv", "-shared", "-static", "-DMS_WIN64=", "-DNDEBUG"]
+    flags = [*SETUP["GNU_FLAGS"], "-O1", "-fwrapv", "-DMS_WIN64=", "-DNDEBUG"]
     flags += [
         "-DNPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION",
         "-I_ext",
@@ -130,10 +139,12 @@ def test_windows_build(python: Path, pytest_args: list[str]) -> None:
     modules[Path("_ext/_shared")] = generated / "pyswarmkit/_ext/_shared.c"
     for module, source in modules.items():
         loops = clang_cl_objects() if module.parent.name == "simd" else []
-        target = folder / "pyswarmkit" / module.with_suffix(".pyd")
-        run(MINGW, *flags, f"-I{python}/include", source, *loops, library, "-o", target)
+        compiled, target = BUILD / "module.o", folder / "pyswarmkit" / module.with_suffix(".pyd")
+        run(MINGW, *flags, f"-I{python}/include", "-c", source, "-o", compiled)
+        run(MINGW, "-shared", "-static", compiled, *loops, library, "-o", target)
     tests = ["-m", "not slow", "-k", f"not ({BEYOND_WINE})", *(pytest_args or WINDOWS_TESTS)]
-    run("wine", python / "python.exe", "-m", "pytest", "-q", *tests, cwd=folder)
+    command = ["wine", python / "python.exe", "-m", "pytest", "-q", *tests]
+    run(*command, cwd=folder, env=os.environ | {"WINEDLLOVERRIDES": WINE_LIBRARIES})
 
 
 def main() -> None:
@@ -146,6 +157,8 @@ def main() -> None:
     os.chdir(ROOT)
     os.environ.setdefault("WINEDEBUG", "-all")
     BUILD.mkdir(parents=True, exist_ok=True)
+    if unchecked := unchecked_loops():
+        sys.exit(f".ci/loops.c does not check {', '.join(sorted(unchecked))}.")
     native = digests("native", Target(["cc"]))
     for target in filter(TARGETS.__contains__, options.targets):
         compare_loops(target, native)

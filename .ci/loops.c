@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "../_ext/pareto/bundle.h"
+
 /* One more table: AVX-512 on any processor, through SIMDe; or plain C, which is what
  * Microsoft's compiler builds. */
 #ifdef EMULATE_AVX512
@@ -120,12 +122,28 @@ static void check_gaussians(const Kernels *kernels, ptrdiff_t n) {
     for (int i = 0; i < width; i++) note(matrix + i * LANES, (i + 1) * sizeof *matrix);
 }
 
+/* These are in no table: they use SSE2 where there is any, and are plain C elsewhere. */
+static void check_bundles(const Kernels *unused, ptrdiff_t n) {
+    enum { STRIDE = 3 * BUNDLE };
+    const ptrdiff_t width = 1 + n % LANES;
+    float rows[LANES * STRIDE], scalars[BUNDLE], out[STRIDE] = {0}, least;
+    for (int i = 0; i < LANES * STRIDE; i++) rows[i] = (float)(draw() >> 58) / 7;
+    for (int i = 0; i < BUNDLE; i++) scalars[i] = (float)(draw() >> 58) / 77;
+    note_number(cast_bundle(scalars, rows, width, scalars, out, &least));
+    note_number(least), note(out, sizeof out);
+    cast_row(scalars, 2, rows, STRIDE, width, n, out);
+    note(out, sizeof out);
+    for (ptrdiff_t i = n; i < STRIDE; i++) out[i] = 0;
+    note_number((double)place_of_largest(out, n));
+}
+
 static const struct {
     const char *name;
     void (*run)(const Kernels *kernels, ptrdiff_t n);
 } CHECKS[] = {
     {"uniform", check_uniform},     {"moves", check_moves},       {"rows", check_rows},
     {"functions", check_functions}, {"clusters", check_clusters}, {"gaussians", check_gaussians},
+    {"bundles", check_bundles},
 };
 
 int main(void) {
