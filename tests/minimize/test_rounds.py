@@ -68,7 +68,11 @@ def test_idle_workers_draw_one_warning_unless_rounds_are_full(monkeypatch, recwa
     assert len(caught) == 1
 
 
-@pytest.mark.parametrize("keywords", [{"batch_size": 0}, {"asynchronous": True}])
-def test_bad_sizes_are_refused(keywords):
+@pytest.mark.parametrize(
+    "keywords",
+    [{"batch_size": 0}, {"asynchronous": True}, {"batch_size": 4096, "bounds": [(0, 1)] * 300}],
+)
+def test_bad_sizes_are_refused(keywords, monkeypatch):
+    monkeypatch.setattr("pyswarmkit._checks._memory_limit", lambda: 2**26)
     with pytest.raises(ValueError, match="batch_size"):
         minimize(pytest.fail, **CALL | keywords)

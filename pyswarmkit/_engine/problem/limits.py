@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from pyswarmkit._checks import LARGEST_COUNT, check_count, check_real
+from pyswarmkit._checks import LARGEST_COUNT, check_count, check_memory, check_real
 from pyswarmkit._engine.problem.options import Options
 
 _USUAL_TOL = 1e-8
@@ -31,7 +31,6 @@ def read_limits(options: Options, dim: int) -> Limits:
     if tol is None:
         tol = _USUAL_TOL if target is None else 0
     tol = check_real("tol", tol, 0, 1e300)
-    size = options.batch_size
     usual = _USUAL_EVALUATIONS_PER_VARIABLE * max(dim, 1)
     if maxfev is not None:
         planned = maxfev = check_limit("maxfev", maxfev, 1)
@@ -45,8 +44,17 @@ def read_limits(options: Options, dim: int) -> Limits:
         target=-math.inf if target is None else check_real("target", target, high=1e308),
         tol=tol,
         planned_fev=planned,
-        batch_size=None if size is None else check_count("batch_size", size, 1, _LARGEST_BATCH),
+        batch_size=_read_batch_size(options.batch_size, dim),
     )
+
+
+def _read_batch_size(given: Any, dim: int) -> int | None:
+    if given is None:
+        return None
+    size = check_count("batch_size", given, 1, _LARGEST_BATCH)
+    # Each point of a round has a particle or a sample behind it, of up to a dozen rows.
+    check_memory(f"batch_size={size} in {dim} dimensions", 96.0 * size * dim)
+    return size
 
 
 def check_limit(name: str, value: Any, low: int) -> int:
