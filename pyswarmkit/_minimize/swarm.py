@@ -256,11 +256,13 @@ class Swarm:
         return joined(values, margins.reshape(count, -1))
 
     def __getstate__(self) -> dict[str, Any]:
+        outputs = self._run.problem.outputs
         return {
             "format_version": FORMAT_VERSION,
             "arguments": self._arguments,
             "parameters": self._parameters,
             "n_objectives": self._n_objectives,
+            "output_width": outputs and outputs.width,
             "out": self._pending.state(),
             "run": self._run.state(),
         }
@@ -271,6 +273,8 @@ class Swarm:
         self._n_objectives = state.get("n_objectives", 1)
         self._start(release_of(state["run"], version, "This pickled Swarm"), 0)
         self._run.load(migrated(state["run"], version, self._run.limits.tol))
+        if outputs := self._run.problem.outputs:
+            outputs.width = state["output_width"]
         self._pending.load(state.get("out", []))
         if state.get("n_asked"):
             self.ask()

@@ -103,7 +103,7 @@ class FrontPlan(Plan):
         if self.problem.dim == 0 and best.rank < (np.spacing(0), np.inf):
             x, values = np.empty((1, 0)), np.array(turns[0].batch.vectors)[:1]
         assert self.problem.vectors is not None
-        values = values.reshape(len(x), self.problem.vectors.width or 0)
+        values = values if len(x) else np.empty((0, self.problem.vectors.width or 0))
         order = np.lexsort(values.T[::-1]) if len(x) else slice(0)
         result.x, result.fun = self.problem.space.decode(x[order]), values[order]
         # These speak of a single objective.

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -99,3 +101,15 @@ def test_a_point_without_a_value_needs_no_constraints(failure):
             swarm.tell(value, point, constraints=margins)
     assert whole.x == pytest.approx([-0.6, -0.8], abs=1e-6)
     assert swarm.result.history.tolist() == whole.history.tolist()
+
+
+def test_a_swarm_pickled_in_its_first_batch_has_a_front_and_knows_its_constraints():
+    swarm = Swarm(n_objectives=2, **CALL)
+    first, second = swarm.ask(2)
+    swarm.tell([1, 2], first, constraints=[0, 0])
+    swarm = pickle.loads(pickle.dumps(swarm))
+    assert swarm.result.fun.tolist() == [[1, 2]]
+    with pytest.raises(ValueError, match="as many values and constraints"):
+        swarm.tell([2, 1], second, constraints=0)
+    swarm.tell([2, 1], second, constraints=[0, 0])
+    assert swarm.result.fun.tolist() == [[1, 2], [2, 1]]
