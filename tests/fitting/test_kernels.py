@@ -45,7 +45,7 @@ def test_factor_projects_out_the_first_columns():
 def test_step_keeps_its_promise_within_region_and_bounds(reach):
     columns, x = np.random.default_rng(1).normal(size=(4, 10)), np.zeros(3)
     distance, high = np.linalg.norm(columns[3]), np.array([9, 9, 1e-4])
-    method = LevenbergMarquardt(np.arange(3), -high, high, np.zeros(3, bool))
+    method = LevenbergMarquardt(np.arange(3, dtype=np.intp), -high, high, np.zeros(3, bool))
     method.rescale(x, np.full(3, float(reach)))
     method.linearize(x, distance, triangular_factor(columns.copy(), 4))
     step = method.propose()

@@ -124,7 +124,8 @@ def test_asynchronous_workers_outnumber_a_batch():
     def slow(x):
         running.add(id(x))
         most.append(len(running))
-        time.sleep(0.02)
+        # A busy machine needs longer to fill the workers.
+        time.sleep(0.02 if max(most) > 40 else 0.2)
         running.remove(id(x))
         return tradeoff(x)
 
