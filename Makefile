@@ -5,16 +5,18 @@ BIN := $(VENV)/bin
 KERNELS := $(wildcard _ext/*/*) setup.py
 SANITIZED := build/sanitized
 
-.PHONY: build demo test lint docs bench sanitize install-check check-aarch64 check-compilers clean
+.PHONY: build setup demo test lint docs bench sanitize install-check check-aarch64 check-compilers clean
 .PRECIOUS: $(VENV)/.%-group
 
 demo: build $(VENV)/.demo-group
 	$(BIN)/python examples/demo.py
 
 test: build $(VENV)/.test-group
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 build: $(VENV)/.built
+
+setup: build $(VENV)/.lint-group $(VENV)/.test-group $(VENV)/.docs-group
 
 lint: build $(VENV)/.lint-group $(VENV)/.test-group
 	$(BIN)/ruff check

@@ -121,6 +121,7 @@ if __name__ == "__main__":
             [*map(extension_for, sorted(SOURCES.glob("*/*.pyx"))), Extension(SHARED, [])],
             shared_utility_qualified_name=SHARED,
             build_dir=str(GENERATED),
+            nthreads=os.cpu_count(),
             include_path=[stage_declarations()],
             compiler_directives={
                 "language_level": 3,
