@@ -167,10 +167,8 @@ class Suite:
 _AUTO = off.STAGES | off.HOPPING
 _DESCENTS = parts.Portfolio([QuasiNewton()])
 SUITES = {
-    "5-D": Suite(partial(on_bbob, 5, 2000), 10, _AUTO | off.RULES | off.BUDGETING),
-    "20-D": Suite(
-        partial(on_bbob, 20, 2000), 3, _AUTO | off.RULES | off.BUDGETING | off.HIGH_DIMENSION
-    ),
+    "5-D": Suite(partial(on_bbob, 5, 2000), 10, _AUTO | off.RULES | off.HOPPING_RULES),
+    "20-D": Suite(partial(on_bbob, 20, 2000), 3, _AUTO | off.RULES | off.HIGH_DIMENSION),
     "small-budget": Suite(partial(on_bbob, 5, 100), 3, _AUTO | off.MODELS),
     "rounded": Suite(on_rounded, 3, off.MODELS),
     "constraints": Suite(on_constraints, 4, off.STAGES | off.SWARM | off.REWARDS),

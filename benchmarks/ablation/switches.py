@@ -57,10 +57,12 @@ def _without(name: str, recipe: Recipe) -> Recipe:
     return Recipe(portfolio, plan, plain=recipe.plain and _without(name, recipe.plain))
 
 
-def _without_hop(kind: int) -> contextlib.AbstractContextManager:
+def _without_hops(kinds: list[int]) -> contextlib.AbstractContextManager:
+    """The `kinds` are numbered as in the kernel."""
+
     def init(self: Elites, *arguments: Any, usual: Callable = Elites.__init__) -> None:
         usual(self, *arguments)
-        self.successes[kind, 1] = NEVER
+        self.successes[kinds, 1] = NEVER
 
     return mock.patch.object(Elites, "__init__", init)
 
@@ -148,10 +150,9 @@ NEAR_STARTS: dict[str, Switch] = {
     "descents from near the best": setting(_AUTO + "descents:QuasiNewton._start", _start_anywhere)
 }
 HOPPING_RULES: dict[str, Switch] = {
-    **{
-        f"hop: {name}": partial(_without_hop, kind)
-        for kind, name in enumerate(["shake", "redraw", "cross", "follow", "center"])
-    },
+    "hops that shake": partial(_without_hops, [0]),
+    "hops that redraw": partial(_without_hops, [1]),
+    "hops that combine minima": partial(_without_hops, [2, 3, 4]),
     "many landings for a hop": setting(
         _AUTO + "descents:PopulationBasinHopping",
         _overriding(descents.PopulationBasinHopping, n_landings=1),
