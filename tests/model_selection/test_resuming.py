@@ -199,7 +199,10 @@ def test_checkpoint_of_another_split_is_refused(path, splitter):
     assert path.read_bytes() == content
 
 
-@pytest.mark.skipif(np.dtype(int) != np.int64, reason="the file's split has 64-bit integers")
+@pytest.mark.skipif(
+    np.dtype(int) != np.int64 or "shape=" not in repr(np.zeros(1100)),
+    reason="format 2 knows a splitter by its repr, here that of a recent NumPy on 64-bit integers",
+)
 def test_another_split_is_refused_in_the_second_format_too(path, fits):
     shutil.copyfile(Path(__file__).parents[1] / "fixtures" / "search_cv-split-1.1.jsonl", path)
     rows = pd.DataFrame({"text": "a", "number": np.arange(1100.0)})
