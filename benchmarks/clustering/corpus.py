@@ -21,11 +21,10 @@ _NOISELESS = {"patches", "carved", "measurements", "modes", "overlapping", "crow
 _VARIANTS = {"real": 12, "jeon": 12, "synthetic": 3, "barton": 3}
 
 
-def generated(seed: int, name: str | None = None) -> Labelled:
+def generated(seed: int) -> Labelled:
     """One set. Some have uniform noise, rounded numbers, idle or bent columns, or holes."""
     rng, shares = np.random.default_rng(seed), np.array(list(_FAMILIES.values()))
     family = list(_FAMILIES)[rng.choice(len(shares), p=shares / shares.sum())]
-    family = family if name is None else {f.__name__: f for f in _FAMILIES}[name]
     name, least = family.__name__, 1 if family is mixtures.crowds else 4
     parts = [part for part in family(rng) if len(part) >= least]
     X, labels = np.vstack(parts), np.repeat(np.arange(len(parts)) + 1, list(map(len, parts)))

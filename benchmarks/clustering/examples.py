@@ -23,6 +23,8 @@ SETTINGS = Settings(1, None, 0, "auto", None, "euclidean", False, 8, 100, frozen
 # Real tables count for more, being few. A part of one that stands apart counts for less: it is
 # mostly one class, which would teach that whole tables are.
 _REAL_WEIGHT, _REAL_PART_WEIGHT = 2.5, 1.2
+# Beyond so many clusters a region's boundaries count for more, as it has more to get right.
+_USUAL_COUNT = 25
 
 
 class Examples(NamedTuple):
@@ -59,6 +61,7 @@ def meet(data: Labelled, networks: Networks, seed: int, with_boundaries: bool = 
         rows = rng.permutation(len(graph))[: 300 if truth.min() == 0 else 40]
         terms, weights = noise_terms(graph, ranking.best.labels)[rows], np.full(len(rows), weight)
         met.points.append(Examples(np.float32(terms), truth[rows] == 0, weights / len(rows) ** 0.5))
+        weight *= max(truth.max() / _USUAL_COUNT, 1) ** 0.5
         for is_pieces, n_trees, size in ((True, 1, 130), (False, 5, 20)) if with_boundaries else ():
             trees = [s for s in search.pool.sources[1:] if (s.kind == "pieces") == is_pieces]
             for place in rng.permutation(len(trees))[:n_trees]:

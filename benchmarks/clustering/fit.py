@@ -1,17 +1,15 @@
 """Fit the three networks of MDPSOClustering, and report their scores in cross-validation.
 
-python -m benchmarks.clustering.fit --data FOLDER [--sets N] [--keep FILE] [--ablate] [--write]
+python -m benchmarks.clustering.fit --data FOLDER [--sets N] [--ablate] [--write]
 
 The examples are those that the search meets under the tables as they stand, so each run is a step
-of policy iteration. After a change of terms, give the new ones rows of zeros to begin from. The
-shipped tables rest on about 13,000 generated sets, gathered over several runs with --keep, and
-then on --refine crowds.
+of policy iteration, and gives somewhat other tables than the last. The shipped ones pool the
+examples of several runs, about 13,000 generated sets. After a change of terms, give the new ones
+rows of zeros to begin from.
 """
 
-import pickle
 import warnings
 from collections.abc import Collection, Sequence
-from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -30,13 +28,16 @@ from pyswarmkit._clustering._search import noise, pool
 from pyswarmkit._ext.cluster import terms
 
 NAMES = {"linkage": terms.NAMES, "criterion": pool.NAMES, "noise": noise.TERMS}
-# The linkage's terms in groups, by the beginnings of their names.
-LINKAGE_GROUPS = {
-    "edges": ("cut", "near_cut", "mutual_cut", "outer_cut", "bisection"),
-    "density": ("saddle", "rim", "peak", "unevenness", "radius_ratio"),
-    "gaps": ("gap", "relative_gap", "regularity", "dimension"),
-    "Gaussians": ("mahalanobis", "distance", "covariance_gain", "fill", "stretch"),
-    "profile": ("valley", "wide_valley", "skewness", "kurtosis"),
+# The terms that are left out together. Those of the linkage's two sides go by one name.
+GROUPS = {
+    "linkage": {
+        "edges": "cut cut_share near_cut mutual_cut cut_direction outer_cut bisection",
+        "density": "saddle_density rim peak unevenness radius_ratio",
+        "gaps": "gap relative_gap regularity dimension dimension_ratio",
+        "Gaussians": "mahalanobis distance covariance_gain fill stretch",
+        "profile": "valley valley_z wide_valley wide_valley_z skewness kurtosis",
+    },
+    "criterion": pool.TERMS,
 }
 # Generated sets are in no fold, and the last networks leave no fold out.
 NO_FOLD, EVERY_FOLD = -1, corpus.N_FOLDS
@@ -55,7 +56,7 @@ def fit_linkage(met: list[Met], without: Collection[int] = (), n_steps: int = 30
     return training.train(found.terms, batches, (48, 16), n_steps, 0.02, without)
 
 
-def fit_criterion(met: list[Met], without: Collection[int] = (), n_steps: int = 7000) -> Network:
+def fit_criterion(met: list[Met], without: Collection[int] = (), n_steps: int = 12_000) -> Network:
     lists = [examples for one in met for examples in one.candidates]
     found = _joined(lists)
     batches = training.rankings([examples.targets for examples in lists], found.weights)
@@ -92,17 +93,11 @@ def meet_round(suite: list[Labelled], seeds: range, linkages: list[Network] | No
     return list(zip([fold for fold, _ in sets], met, strict=True))
 
 
-def meet_twice(
-    suite: list[Labelled], n_sets: int, first: Round, second: Round
-) -> tuple[Round, Round, list[Network]]:
-    """The first round fits the linkages. Under them, the second has the other two's examples.
-
-    Both are added to those of earlier runs.
-    """
-    start = len(first) + len(second)
-    first = first + meet_round(suite, range(start, start + n_sets), None)
-    linkages, start = fit_linkages(first), start + n_sets
-    return first, second + meet_round(suite, range(start, start + n_sets), linkages), linkages
+def meet_twice(suite: list[Labelled], n_sets: int) -> tuple[Round, Round, list[Network]]:
+    """The first round fits the linkages. Under them, the second has the other two's examples."""
+    first = meet_round(suite, range(n_sets), None)
+    linkages = fit_linkages(first)
+    return first, meet_round(suite, range(n_sets, 2 * n_sets), linkages), linkages
 
 
 def fit_linkages(met: Round) -> list[Network]:
@@ -110,20 +105,6 @@ def fit_linkages(met: Round) -> list[Network]:
         return [Met([_joined([e for one in _outside(met, fold) for e in one.boundaries])], [], [])]
 
     return parallel(delayed(fit_linkage)(of_fold(fold)) for fold in range(EVERY_FOLD + 1))
-
-
-def refine(first: Round, linkages: list[Network], family: str) -> list[Network]:
-    """Teach the linkages a new family without a whole run. It gets a twentieth of the weight."""
-    met = parallel(delayed(_meet)(corpus.generated(s, family), fitted(), True) for s in range(16))
-    new = _joined([examples for one in met for examples in one.boundaries])
-    refined = []
-    for fold, linkage in enumerate(linkages):
-        old = _joined([examples for one in _outside(first, fold) for examples in one.boundaries])
-        weights = new.weights * old.weights.sum() / new.weights.sum() / 19
-        found = _joined([old, new._replace(weights=weights)])
-        batches = training.fractions(found.targets, found.weights)
-        refined.append(training.train(found.terms, batches, (48, 16), 3000, 0.02, start=linkage))
-    return refined
 
 
 def fit_all(first: Round, second: Round, linkages: list[Network]) -> list[Networks]:
@@ -161,19 +142,17 @@ def cross_validate(suite: list[Labelled], networks: list[Networks], seeds: int) 
 
 
 def ablate(first: Round, second: Round) -> pd.Series:
-    """The loss on a fifth of the sets, with a group of terms left out of a fit to the rest."""
+    """The loss on the first fold and a quarter of the generated sets, without a group of terms."""
     losses = {}
-    for name, met, groups in (
-        ("linkage", first, LINKAGE_GROUPS),
-        ("criterion", second, pool.TERMS),
-    ):
-        rest = [one for place, (_, one) in enumerate(met) if place // 13 % 5]
-        held = [one for place, (_, one) in enumerate(met) if not place // 13 % 5]
-        for group, members in {"nothing": (), **groups}.items():
-            is_out = members.split().__contains__ if isinstance(members, str) else None
-            is_out = is_out or partial(lambda starts, term: term.startswith(starts), members)
-            without = [place for place, term in enumerate(NAMES[name]) if is_out(term)]
-            losses[name, group] = _LOSSES[name](rest, held, without)
+    for name, met, loss in (("linkage", first, _squared_error), ("criterion", second, _regret)):
+        met = [
+            (place % corpus.N_FOLDS if f == NO_FOLD else f, m) for place, (f, m) in enumerate(met)
+        ]
+        rest, held = _outside(met, 0), [one for fold, one in met if fold == 0]
+        stems = [term.removesuffix("_small").removesuffix("_large") for term in NAMES[name]]
+        for group, members in {"nothing": "", **GROUPS[name]}.items():
+            without = [place for place, stem in enumerate(stems) if stem in members.split()]
+            losses[name, group] = loss(rest, held, without)
     return pd.Series(losses)
 
 
@@ -189,37 +168,23 @@ def _regret(rest: list[Met], held: list[Met], without: list[int]) -> float:
     return np.average(regrets, weights=[e.weights[0] for e in lists])
 
 
-_LOSSES = {"linkage": _squared_error, "criterion": _regret}
-
-
 def main() -> None:
     parser = make_parser(__doc__, seeds=2)
-    parser.add_argument("--sets", type=int, default=3600, help="generated sets in each round")
-    parser.add_argument("--keep", type=Path, help="a file in which runs add up their examples")
-    parser.add_argument("--refine", metavar="FAMILY", help="go on fitting the linkage, with this")
-    parser.add_argument("--ablate", action="store_true", help="leave out each group of terms")
+    parser.add_argument("--sets", type=int, default=6500, help="generated sets in each round")
+    parser.add_argument("--ablate", action="store_true", help="also leave out each group of terms")
     parser.add_argument("--write", action="store_true", help="replace the package's tables")
     options = parser.parse_args()
     suite = load_suite(options.data)
-    rounds = [], [], []
-    if options.keep and options.keep.exists():
-        rounds = pickle.loads(options.keep.read_bytes())
-    if options.sets:
-        rounds = meet_twice(suite, options.sets, *rounds[:2])
-        if options.keep:
-            options.keep.write_bytes(pickle.dumps(rounds))
-    if options.ablate:
-        print(ablate(*rounds[:2]).round(4).to_string())
-        return
-    if options.refine:
-        rounds = *rounds[:2], refine(rounds[0], rounds[2], options.refine)
-    networks = fit_all(*rounds)
+    first, second, linkages = meet_twice(suite, options.sets)
+    networks = fit_all(first, second, linkages)
     for name, network in networks[EVERY_FOLD]._asdict().items() if options.write else ():
         path = Path(str(files("pyswarmkit._clustering._criteria")), f"{name}.txt")
         path.write_text(training.as_table(network, NAMES[name]), "utf-8")
     table = cross_validate(suite, networks, options.seeds)
     print(table.round(2).to_string(index=False))
     print(table.groupby("group").mean(numeric_only=True).round(3).to_string())
+    if options.ablate:
+        print(ablate(first, second).round(4).to_string())
 
 
 if __name__ == "__main__":

@@ -63,9 +63,8 @@ def train(
     n_steps: int,
     decay: float,
     without: Collection[int] = (),
-    start: Network | None = None,
 ) -> Network:
-    """The columns in `without` get no weight. From a `start`, the steps are five times shorter."""
+    """The columns in `without` get no weight."""
     rng, mean, scales = np.random.default_rng(0), terms.mean(axis=0), 1 / terms.std(axis=0)
     scales[list(without)] = 0
     inputs, shapes = np.float32((terms - mean) * scales), list(pairwise([len(mean), *units, 1]))
@@ -77,11 +76,6 @@ def train(
     )
     for layer in layers:
         layer[:-1] = rng.normal(0, len(layer) ** -0.5, layer[:-1].shape)
-    if start is not None:
-        for layer, known in zip(layers, start.layers, strict=True):
-            layer[:] = known
-        layers[0][-1] += mean @ layers[0][:-1]
-        layers[0][:-1] /= scales[:, None]
     for step in range(1, n_steps + 1):
         rows, loss_gradient = batches(rng)
         values = [inputs[rows]]
@@ -96,7 +90,7 @@ def train(
                 errors = errors @ layer[:-1].T * (value > 0)
         first += 0.1 * (gradient - first)
         second += 0.005 * (gradient**2 - second)
-        rate = (0.01 if start is None else 0.002) * min(step / 100, 1 - step / n_steps)
+        rate = 0.01 * min(step / 100, 1 - step / n_steps)
         weights -= rate * (first / (np.sqrt(second / (1 - 0.995**step)) + 1e-8) + decay * weights)
         # Numbers that decay toward 0 would turn subnormal, and slow every step.
         weights[np.abs(weights) < 1e-12] = first[np.abs(first) < 1e-18] = 0
