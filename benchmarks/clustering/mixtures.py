@@ -88,6 +88,15 @@ def lattice(rng: Generator) -> Parts:
     return [center + _draws(rng, law, n, len(sides)) for center in centers]
 
 
+def large_lattice(rng: Generator) -> Parts:
+    """So many that a few large parts seem to describe them about as well."""
+    centers = np.argwhere(np.ones(rng.integers(6, 14, 2))).astype(float)
+    centers[:, 0] += rng.choice([0, 0.5]) * (centers[:, 1] % 2)
+    n = int(log_uniform(rng, 6000, 16_000) / len(centers))
+    centers = rng.normal(centers, rng.uniform(0, 0.08)) * log_uniform(rng, 9.5 / n**0.2, 6)
+    return [center + rng.normal(size=(n, 2)) for center in centers]
+
+
 def overlapping(rng: Generator) -> Parts:
     """A few Gaussians with hardly a valley between them, but rows enough to show it."""
     d, count = min(_columns(rng), 10), rng.choice([2, 2, 3, 4, 5])
@@ -196,6 +205,7 @@ def crowds(rng: Generator) -> Parts:
 FAMILIES: dict[Callable[[Generator], Parts], float] = {
     blobs: 8,
     lattice: 1.3,
+    large_lattice: 1,
     overlapping: 1.2,
     crossing: 0.8,
     side_by_side: 0.6,

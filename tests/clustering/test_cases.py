@@ -51,6 +51,14 @@ def test_shapes_and_a_rare_group_share_a_set():
         assert adjusted_rand_score(y, model.labels_) > 0.95
 
 
+@pytest.mark.slow
+def test_a_hundred_touching_blobs_are_not_taken_for_a_few():
+    centers = 4.2 * np.argwhere(np.ones((10, 10)))
+    for seed in range(3):
+        X = np.random.default_rng(seed).normal(centers, 1, (160, 100, 2)).reshape(-1, 2)
+        assert 95 <= fit(X, seed).n_clusters_ <= 105
+
+
 def test_a_thousand_people_need_no_limit():
     X, y = stacked(people(np.random.default_rng(0), 1000, 5, 128))
     model = fit(X, metric="cosine")
