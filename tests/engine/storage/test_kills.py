@@ -219,8 +219,11 @@ def test_fork_of_fun_has_neither_the_handler_nor_the_lock(tmp_path):
             helper.join(150)
         assert helper.exitcode == -signal.SIGTERM
         if os.fork() == 0:
+            (tmp_path / "started").touch()
             wait_until((tmp_path / "resumed").exists)
             os._exit(0)
+        # The fork can let go of the lock only once it runs.
+        wait_until((tmp_path / "started").exists)
         os.kill(os.getpid(), signal.SIGKILL)
 
     with forked(minimize, fun, **call) as run:
