@@ -4,6 +4,8 @@ python -m benchmarks.clustering.quality --data FOLDER [--seeds N] [--parts PART 
 """
 
 import warnings
+from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from sklearn.impute import KNNImputer
 from benchmarks.clustering.blobs import blobs
 from benchmarks.clustering.held_out import held_out
 from benchmarks.clustering.peers import PEERS
+from benchmarks.clustering.r_tables import r_tables
 from benchmarks.clustering.sets import Labelled, load_suite, make_parser
 from pyswarmkit import MDPSOClustering
 from pyswarmkit._clustering._criteria.classic import CRITERIA
@@ -64,16 +67,23 @@ def peers(suite: list[Labelled], seeds: int) -> pd.DataFrame:
     return by_group([judge(d, name, run(d.X)) for name, run in PEERS.items() for d in suite])
 
 
-def unseen(suite: list[Labelled], seeds: int) -> pd.DataFrame:
+def beside_peers(fits: Iterable[tuple[Labelled, int]]) -> pd.DataFrame:
     records = []
-    for seed in range(seeds):
-        for data in held_out(_FIRST_FRESH_SEED + seed):
-            records.append(fit(data, seed))
-            if len(data.X) <= _MOST_ROWS_FOR_PEERS:
-                records += [judge(data, name, run(data.X)) for name, run in PEERS.items()]
+    for data, seed in fits:
+        records.append(fit(data, seed))
+        if len(data.X) <= _MOST_ROWS_FOR_PEERS:
+            records += [judge(data, name, run(data.X)) for name, run in PEERS.items()]
     table = pd.DataFrame(records).pivot_table("ARI", "set", "method", sort=False)
     table.loc["mean of the complete rows"] = table.dropna().mean()
     return table
+
+
+def unseen(suite: list[Labelled], seeds: int) -> pd.DataFrame:
+    return beside_peers((d, s) for s in range(seeds) for d in held_out(_FIRST_FRESH_SEED + s))
+
+
+def unseen_real(suite: list[Labelled], seeds: int) -> pd.DataFrame:
+    return beside_peers(product(r_tables(), range(seeds)))
 
 
 def exact_counts(suite: list[Labelled], seeds: int) -> pd.DataFrame:
@@ -114,7 +124,7 @@ def fixed_count(suite: list[Labelled], seeds: int) -> pd.DataFrame:
 
 PARTS = {
     part.__name__: part
-    for part in (each_set, settings, peers, unseen, exact_counts, missing, fixed_count)
+    for part in (each_set, settings, peers, unseen, unseen_real, exact_counts, missing, fixed_count)
 }
 
 
