@@ -200,7 +200,6 @@ def slow_rosenbrock(x: np.ndarray) -> float:
 
 
 def workers() -> None:
-    ours(slow_rosenbrock, workers=2, maxfev=N)()  # Starting the processes is not timed.
     for method, dim in [("standard", 10), ("auto", 5), ("auto", 10)]:
         call = {"bounds": BOUNDS[:dim], "method": method, "n_particles": None, "maxfev": 600}
         jobs = {f"workers={n}": ours(slow_rosenbrock, workers=n, **call) for n in (2, 1)}
