@@ -5,7 +5,6 @@ python -m benchmarks.clustering.quality --data FOLDER [--seeds N] [--parts PART 
 
 import warnings
 from collections.abc import Iterable
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -67,10 +66,11 @@ def peers(suite: list[Labelled], seeds: int) -> pd.DataFrame:
     return by_group([judge(d, name, run(d.X)) for name, run in PEERS.items() for d in suite])
 
 
-def beside_peers(fits: Iterable[tuple[Labelled, int]]) -> pd.DataFrame:
+def beside_peers(fits: Iterable[tuple[Labelled, Iterable[int]]]) -> pd.DataFrame:
+    """Each set with its seeds. The peers have fixed seeds, so they run once."""
     records = []
-    for data, seed in fits:
-        records.append(fit(data, seed))
+    for data, seeds in fits:
+        records += [fit(data, seed) for seed in seeds]
         if len(data.X) <= _MOST_ROWS_FOR_PEERS:
             records += [judge(data, name, run(data.X)) for name, run in PEERS.items()]
     table = pd.DataFrame(records).pivot_table("ARI", "set", "method", sort=False)
@@ -79,11 +79,11 @@ def beside_peers(fits: Iterable[tuple[Labelled, int]]) -> pd.DataFrame:
 
 
 def unseen(suite: list[Labelled], seeds: int) -> pd.DataFrame:
-    return beside_peers((d, s) for s in range(seeds) for d in held_out(_FIRST_FRESH_SEED + s))
+    return beside_peers((d, [s]) for s in range(seeds) for d in held_out(_FIRST_FRESH_SEED + s))
 
 
 def unseen_real(suite: list[Labelled], seeds: int) -> pd.DataFrame:
-    return beside_peers(product(r_tables(), range(seeds)))
+    return beside_peers((data, range(seeds)) for data in r_tables())
 
 
 def exact_counts(suite: list[Labelled], seeds: int) -> pd.DataFrame:
