@@ -78,11 +78,17 @@ def blobs(rng: Generator) -> Parts:
     return [c + _draws(rng, law, n, d) @ r for c, n, r in zip(centers, sizes, roots, strict=True)]
 
 
+def _grid(rng: Generator, sides: np.ndarray | tuple[int, ...]) -> Floats:
+    """Points a unit apart. In half of the grids, every other row is staggered."""
+    centers = np.argwhere(np.ones(sides)).astype(float)
+    centers[:, 0] += rng.choice([0, 0.5]) * (centers[:, 1] % 2)
+    return centers
+
+
 def lattice(rng: Generator) -> Parts:
     """Equal blobs in rows, which look even from afar."""
     sides = rng.integers(1, 7, 2) + np.array([1, 0]) if rng.random() < 0.8 else (2, 2, 2)
-    centers = np.indices(tuple(sides)).reshape(len(sides), -1).T.astype(float)
-    centers[:, 0] += rng.choice([0, 0.5]) * (centers[:, 1] % 2)
+    centers = _grid(rng, sides)
     n, law = int(log_uniform(rng, 30, min(600, 5000 / len(centers)))), _law(rng)
     centers *= log_uniform(rng, max(2.9, 7 / n**0.2), 6)
     return [center + _draws(rng, law, n, len(sides)) for center in centers]
@@ -90,8 +96,7 @@ def lattice(rng: Generator) -> Parts:
 
 def large_lattice(rng: Generator) -> Parts:
     """So many that a few large parts seem to describe them about as well."""
-    centers = np.argwhere(np.ones(rng.integers(6, 14, 2))).astype(float)
-    centers[:, 0] += rng.choice([0, 0.5]) * (centers[:, 1] % 2)
+    centers = _grid(rng, rng.integers(6, 14, 2))
     n = int(log_uniform(rng, 6000, 16_000) / len(centers))
     centers = rng.normal(centers, rng.uniform(0, 0.08)) * log_uniform(rng, 9.5 / n**0.2, 6)
     return [center + rng.normal(size=(n, 2)) for center in centers]
