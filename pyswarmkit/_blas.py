@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from typing import Any
 
 import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that it is found)
 from threadpoolctl import ThreadpoolController
@@ -30,8 +31,8 @@ def single_threaded_blas() -> Iterator[None]:
     with _lock:
         for library in _libraries() if _n_users == 0 else ():
             if (n_threads := library.num_threads) != 1:
-                _limits.callback(library.set_num_threads, n_threads)
-                library.set_num_threads(1)
+                _limits.callback(_set_threads, library, n_threads)
+                _set_threads(library, 1)
         _n_users += 1
     try:
         yield
@@ -40,6 +41,14 @@ def single_threaded_blas() -> Iterator[None]:
             _n_users -= 1
             if _n_users == 0:
                 _limits.close()
+
+
+def _set_threads(library: Any, n_threads: int) -> None:
+    """Since threadpoolctl 3.8, OpenBLAS obeys only the first thread that set it, until cleared."""
+    clear = getattr(library, "clear_controlling_thread", lambda force: None)
+    clear(force=True)
+    library.set_num_threads(n_threads)
+    clear(force=True)
 
 
 def _renew_lock() -> None:
