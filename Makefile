@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 KERNELS := $(wildcard _ext/*/*) setup.py
 SANITIZED := build/sanitized
 
-.PHONY: build setup demo test lint docs bench sanitize install-check check-aarch64 check-compilers clean
+.PHONY: build setup demo test lint docs bench train sanitize install-check check-aarch64 check-compilers clean
 .PRECIOUS: $(VENV)/.%-group
 
 demo: build $(VENV)/.demo-group
@@ -45,7 +45,12 @@ bench: build $(VENV)/.bench-group
 	$(BIN)/python -m benchmarks.pareto.quality
 	$(BIN)/python -m benchmarks.pareto.few_evaluations
 	$(if $(DATA),$(BIN)/python -m benchmarks.clustering.quality --data $(DATA))
+	$(if $(DATA),$(BIN)/python -m benchmarks.clustering.steadiness --data $(DATA))
 	$(if $(DATA),$(BIN)/python -m benchmarks.clustering.speed --data $(DATA))
+
+# Fits the clustering's networks from nothing, and replaces their tables.
+train: build $(VENV)/.train-group
+	$(BIN)/python -m pyswarmkit._clustering._training
 
 # A copy of the package is built with the checks, so the usual build stays as it is.
 sanitize: build $(VENV)/.test-group

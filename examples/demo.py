@@ -26,6 +26,7 @@ wines = load_wine().data
 pipeline = make_pipeline(StandardScaler(), MDPSOClustering(random_state=0)).fit(wines)
 n_clusters = pipeline[-1].n_clusters_
 print(f"MDPSOClustering found {n_clusters} clusters among {len(wines)} wines.")
+print(f"  Their stability, from 0 to 1: {pipeline[-1].stability_.round(2)}")
 
 moons, _ = make_moons(800, noise=0.06, random_state=0)
 blobs, _ = make_blobs(
@@ -37,6 +38,7 @@ blobs, _ = make_blobs(
 shapes = np.vstack([moons, blobs])
 model = MDPSOClustering(random_state=0).fit(shapes)
 print(f"It found {model.n_clusters_} in two moons, two blobs that touch, and a rare group.")
+print(f"  Their stability: {model.stability_.round(2)}")
 
 # Some 10**10 local minima. The rotation keeps a search from solving one variable at a time.
 rng = np.random.default_rng(0)

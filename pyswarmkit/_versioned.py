@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def check_format(version: Any, what: str) -> int:

@@ -59,6 +59,7 @@ cdef class Groups:
         const Py_ssize_t[::1] order,
     ) except -1 nogil
     cdef void mark_neighbors(self, Py_ssize_t group, bint is_marked) noexcept nogil
+    cdef bint is_minor(self, Py_ssize_t b) noexcept nogil
     cdef void attach(self, Py_ssize_t side, Py_ssize_t group) noexcept nogil
     cdef Py_ssize_t merge(self, Py_ssize_t joined, Py_ssize_t* successors) noexcept nogil
     cdef void add_group(self, Py_ssize_t keeper, Py_ssize_t absorbed) noexcept nogil

@@ -15,6 +15,8 @@ cdef enum:
 
 # Edges are also counted among the first few ranks alone. A narrow gap stops those first.
 cdef Py_ssize_t NEAR_RANKS = 3
+# A boundary is not worth judging if it has under this share of the outward edges of each side.
+cdef double MINOR_SHARE = 0.04
 
 
 cdef class Groups:
@@ -180,6 +182,11 @@ cdef class Groups:
             else:
                 self.slots[boundary.group[1 - link[0] % 2]] = link[0] if is_marked else -1
                 link = &boundary.next_side[link[0] % 2]
+
+    cdef bint is_minor(self, Py_ssize_t b) noexcept nogil:
+        cdef const Py_ssize_t* sides = self.boundaries[b].group
+        cdef double outward = min(self.groups[sides[0]].cut, self.groups[sides[1]].cut)
+        return cut_of(self.boundaries + b) < MINOR_SHARE * outward
 
     cdef void attach(self, Py_ssize_t side, Py_ssize_t group) noexcept nogil:
         self.boundaries[side // 2].group[side % 2] = group

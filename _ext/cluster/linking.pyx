@@ -7,22 +7,17 @@ true clusters, where theirs estimates whether there is one. `prune` is the local
 
 import numpy as np
 
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t
 
-from pyswarmkit._ext.cluster.groups cimport Boundary, Group, Groups, cut_of
-from pyswarmkit._ext.cluster.terms cimport N_TERMS, Terms
+from pyswarmkit._ext.cluster.groups cimport Boundary, Group, Groups
+from pyswarmkit._ext.cluster.separation cimport Separation
+from pyswarmkit._ext.cluster.terms cimport BoundaryTerms, Terms
 from pyswarmkit._ext.engine.clock cimport poll_signals
-from pyswarmkit._ext.simd.dispatch cimport LANES, kernels
 
-cdef enum:
-    MOST_UNITS = 64
-
-# Every boundary is judged anew before it is linked. These two save judging it more often: it
-# waits until a side has grown by this factor, and while it has less than this share of the
-# outward edges of both.
+# Every boundary is judged anew before it is linked. Until then, it is judged again only when a
+# side has grown by this factor.
 cdef double GROWTH = 1.5
-cdef double MINOR_SHARE = 0.04
 # Once no boundary separates less than this, the rest are linked as they come, unjudged.
 CEILING = 0.98
 
@@ -38,34 +33,37 @@ def link(graph, leaves, layers, list record=None):
     return Agglomeration(Groups(graph, leaves), layers, record).run()
 
 
-def prune(const Py_ssize_t[:, ::1] children not None, const double[::1] gains not None):
-    """Undo the links, from the root down, whose `gains` have the greatest sum.
+def prune(
+    const Py_ssize_t[:, ::1] children not None, const double[::1] gains not None, Py_ssize_t n
+):
+    """Undo the links, from the roots down, whose `gains` have the greatest sum.
 
-    Returns which links are undone, and each leaf's cluster.
+    Returns the cluster of each of the `n` leaves.
     """
-    cdef Py_ssize_t step, node, n = children.shape[0] + 1
-    if children.shape[1] != 2 or gains.shape[0] != n - 1:
+    cdef Py_ssize_t step, node, n_nodes = n + children.shape[0]
+    if children.shape[1] != 2 or not gains.shape[0] == children.shape[0] < n:
         raise ValueError("Each link needs two children and a gain.")
-    cdef double[::1] best = np.zeros(2 * n - 1)
-    cdef int32_t[::1] labels = np.full(2 * n - 1, -1, dtype=np.int32)
+    cdef double[::1] best = np.zeros(n_nodes)
+    cdef int32_t[::1] labels = np.full(n_nodes, -1, dtype=np.int32)
     cdef int32_t count = 0
-    for step in range(n - 1):
+    for step in range(children.shape[0]):
         if not (0 <= children[step, 0] < n + step and 0 <= children[step, 1] < n + step):
             raise ValueError("A link's children must come before it.")
         best[n + step] = max(gains[step] + best[children[step, 0]] + best[children[step, 1]], 0)
-    for node in range(2 * n - 2, -1, -1):
+    for node in range(n_nodes - 1, -1, -1):
         if labels[node] < 0 and not best[node] > 0:
             labels[node] = count
             count += 1
         if node >= n:
-            labels[children[node - n, 0]] = labels[children[node - n, 1]] = labels[node]
-    return labels.base[n:] < 0, labels.base[:n]
+            labels[children[node - n, 0]] = labels[node]
+            labels[children[node - n, 1]] = labels[node]
+    return labels.base[:n]
 
 
 cdef class Agglomeration:
     cdef Groups groups
     cdef Terms terms
-    cdef const double[:, ::1] first, second, last
+    cdef Separation network
     cdef list record
     cdef double ceiling, poll_due
     cdef bint is_settled
@@ -78,15 +76,10 @@ cdef class Agglomeration:
     cdef Py_ssize_t[::1] successors
 
     def __init__(self, Groups groups not None, layers, list record):
-        self.first, self.second, self.last = layers
-        widths = [N_TERMS, self.first.shape[1], self.second.shape[1]]
-        if (
-            [len(layer) - 1 for layer in layers] != widths
-            or self.last.shape[1] != 1
-            or any(width % (2 * LANES) or width > MOST_UNITS for width in widths[1:])
-        ):
-            raise ValueError("layers must fit the terms, and have 16, 32, 48 or 64 units.")
-        self.groups, self.terms, self.record = groups, Terms(groups), record
+        self.groups = groups
+        self.terms = Terms(groups)
+        self.network = Separation(layers)
+        self.record = record
         self.ceiling = CEILING
         self.capacity = max(groups.n_boundaries, 1)
         self.separations = np.full(self.capacity, INFINITY)
@@ -105,7 +98,7 @@ cdef class Agglomeration:
             for b in range(self.capacity - 1, 0, -1):
                 self.winners[b] = self.winners[2 * b]
             for b in range(self.groups.n_boundaries):
-                if not self.is_minor(b):
+                if not self.groups.is_minor(b):
                     self.judge(b)
             while self.separations[self.winners[1]] < INFINITY:
                 b = self.winners[1]
@@ -134,7 +127,7 @@ cdef class Agglomeration:
             self.rank(gone, INFINITY)
         side = -1 if self.is_settled else self.groups.groups[keeper].first_side
         while side >= 0:
-            if self.has_grown(side // 2, GROWTH) and not self.is_minor(side // 2):
+            if self.has_grown(side // 2, GROWTH) and not self.groups.is_minor(side // 2):
                 self.judge(side // 2)
             side = self.groups.boundaries[side // 2].next_side[side % 2]
         return 0
@@ -146,35 +139,19 @@ cdef class Agglomeration:
             or self.groups.groups[sides[1]].size > factor * self.judged_sizes[b, 1]
         )
 
-    cdef inline bint is_minor(self, Py_ssize_t b) noexcept nogil:
-        cdef const Boundary* boundary = self.groups.boundaries + b
-        cdef const Group* groups = self.groups.groups
-        cdef double outward = min(groups[boundary.group[0]].cut, groups[boundary.group[1]].cut)
-        return cut_of(boundary) < MINOR_SHARE * outward
-
     cdef int judge(self, Py_ssize_t b) except -1 nogil:
-        cdef double[N_TERMS + 1] terms
+        cdef BoundaryTerms terms
         cdef const Boundary* boundary = self.groups.boundaries + b
         cdef const Group* one = self.groups.groups + boundary.group[0]
         cdef const Group* other = self.groups.groups + boundary.group[1]
         poll_signals(&self.poll_due)
-        self.terms.describe(boundary, terms)
+        self.terms.describe(boundary, &terms)
         self.judged_sizes[b, 0], self.judged_sizes[b, 1] = one.size, other.size
-        self.rank(b, self.separation(terms))
+        self.rank(b, self.network.of(&terms))
         if self.record is not None:
             with gil:
-                self.record.append((one.node, other.node, (<char*> terms)[:8 * N_TERMS]))
+                self.record.append((one.node, other.node, (<char*> &terms)[:sizeof(terms)]))
         return 0
-
-    cdef double separation(self, double* terms) noexcept nogil:
-        cdef double[MOST_UNITS + 1] one, two
-        cdef Py_ssize_t j, n = self.second.shape[1]
-        cdef double total = self.last[n, 0]
-        apply_layer(self.first, terms, one)
-        apply_layer(self.second, one, two)
-        for j in range(n):
-            total += self.last[j, 0] * two[j]
-        return 1 / (1 + exp(-total)) if total == total else 0
 
     cdef void rank(self, Py_ssize_t b, double separation) noexcept nogil:
         cdef Py_ssize_t left, right, place = (self.capacity + b) // 2
@@ -187,12 +164,3 @@ cdef class Agglomeration:
                 break
             self.winners[place] = left
             place //= 2
-
-
-cdef void apply_layer(const double[:, ::1] weights, double* inputs, double* out) noexcept nogil:
-    """The last row of `weights` holds the biases, for which `inputs` has a spare place."""
-    cdef Py_ssize_t j, n = weights.shape[1]
-    inputs[weights.shape[0] - 1] = 1
-    kernels.combine(inputs, weights.shape[0], &weights[0, 0], n, n, out)
-    for j in range(n):
-        out[j] = max(out[j], 0)

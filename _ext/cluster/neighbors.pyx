@@ -3,7 +3,7 @@
 import numpy as np
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t
 
 cdef enum:
     MOST_NEIGHBORS = 32
@@ -48,7 +48,7 @@ def smallest(const float[:, ::1] values not None, Py_ssize_t count):
 
 def return_ranks(const int32_t[:, ::1] indices not None):
     """For each edge, the rank from 1 of the edge that leads back, or 0 if none does."""
-    cdef Py_ssize_t i, j, rank, reverse, n = check(indices), degree = indices.shape[1]
+    cdef Py_ssize_t i, j, rank, reverse, n = count_points(indices), degree = indices.shape[1]
     cdef uint8_t[:, ::1] ranks = np.zeros((n, degree), dtype=np.uint8)
     with nogil:
         for i in range(n):
@@ -72,7 +72,7 @@ def grow_pieces(
     Points join along `edges`, given shortest first by their places in `indices`. Pieces of
     different cells join only while one has fewer than `least_size` points.
     """
-    cdef Py_ssize_t i, n = check(indices), degree = indices.shape[1]
+    cdef Py_ssize_t i, n = count_points(indices), degree = indices.shape[1]
     if cells.shape[0] != n or not 0 <= np.min(edges) <= np.max(edges) < n * degree:
         raise ValueError("Each point needs a cell, and edges must be places in indices.")
     cdef int32_t[::1] parents = np.arange(n, dtype=np.int32), sizes = np.ones(n, dtype=np.int32)
@@ -91,6 +91,21 @@ def grow_pieces(
     return parents.base
 
 
+def connect(const int32_t[::1] ones not None, const int32_t[::1] others not None, Py_ssize_t n):
+    """For each of `n` nodes, one node of those to which these pairs connect it."""
+    cdef int32_t[::1] parents = np.arange(n, dtype=np.int32)
+    cdef Py_ssize_t i
+    if ones.shape[0] != others.shape[0]:
+        raise ValueError("Each pair needs two nodes.")
+    for i in range(ones.shape[0]):
+        if not (0 <= ones[i] < n and 0 <= others[i] < n):
+            raise ValueError("Nodes must lie from 0 to below n.")
+        parents[root_of(&parents[0], ones[i])] = root_of(&parents[0], others[i])
+    for i in range(n):
+        parents[i] = root_of(&parents[0], i)
+    return parents.base
+
+
 cdef inline int32_t root_of(int32_t* parents, int32_t point) noexcept nogil:
     while parents[point] != point:
         parents[point] = parents[parents[point]]
@@ -98,7 +113,7 @@ cdef inline int32_t root_of(int32_t* parents, int32_t point) noexcept nogil:
     return point
 
 
-cdef Py_ssize_t check(const int32_t[:, ::1] indices) except -1:
+cdef Py_ssize_t count_points(const int32_t[:, ::1] indices) except -1:
     if not 0 <= np.min(indices) <= np.max(indices) < indices.shape[0]:
         raise ValueError("indices must be numbers of points.")
     return indices.shape[0]

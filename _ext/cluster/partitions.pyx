@@ -1,8 +1,11 @@
-"""Sums by which partitions of the same points are compared."""
+"""How far partitions of the same points agree, as wholes and cluster by cluster."""
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from pyswarmkit._ext.engine.clock cimport poll_signals
+
+# A part lies inside a cluster if that holds this share of it.
+cdef double INSIDE = 0.8
 
 
 cdef Py_ssize_t[::1] sort_by_label(const int32_t[::1] labels, Py_ssize_t count):
@@ -21,81 +24,132 @@ cdef Py_ssize_t[::1] sort_by_label(const int32_t[::1] labels, Py_ssize_t count):
     return order
 
 
-def shared_pairs(
-    const int32_t[:, ::1] ones not None,
-    const int32_t[:, ::1] others not None,
+def overlaps(
+    const int32_t[::1] one not None,
+    const int32_t[::1] other not None,
     const double[::1] weights not None,
 ):
-    """For a row of labels from each, the weight of the pairs of points that both keep together."""
-    cdef Py_ssize_t a, b, i, start, stop, n = weights.shape[0]
-    if not ones.shape[1] == others.shape[1] == n or min(np.min(ones), np.min(others)) < 0:
+    """The occupied cells of two partitions' contingency table: rows, columns and weights."""
+    cdef Py_ssize_t i, place, n = weights.shape[0], n_cells = 0
+    if not one.shape[0] == other.shape[0] == n or min(np.min(one), np.min(other)) < 0:
         raise ValueError("Each point needs a weight, and labels of 0 or more.")
-    cdef Py_ssize_t count = np.max(others) + 1
-    cdef double[:, ::1] pairs = np.zeros((ones.shape[0], others.shape[0]))
-    cdef double[::1] cells = np.zeros(np.max(ones) + 1)
-    cdef Py_ssize_t[::1] order
-    cdef const int32_t* labels
-    cdef double total
-    for b in range(others.shape[0]):
-        order, start = sort_by_label(others[b], count), 0
-        with nogil:
-            while start < n:
-                stop = start
-                while stop < n and others[b, order[stop]] == others[b, order[start]]:
-                    stop += 1
-                for a in range(ones.shape[0]):
-                    labels, total = &ones[a, 0], 0
-                    for i in range(start, stop):
-                        cells[labels[order[i]]] += weights[order[i]]
-                    if cells.shape[0] < stop - start:
-                        for i in range(cells.shape[0]):
-                            total += cells[i] * cells[i]
-                            cells[i] = 0
-                    else:
-                        for i in range(start, stop):
-                            total += cells[labels[order[i]]] ** 2
-                            cells[labels[order[i]]] = 0
-                    pairs[a, b] += total
-                start = stop
-    return pairs.base
-
-
-def sum_clusters(graph, const int32_t[::1] labels not None):
-    """Of a partition of a graph's points: four shares, and the covariance between its clusters.
-
-    They are the smallest cluster's share of the weight; the share of edges that leave the worst
-    cluster; and the shares of all edges, and of first edges, that leave theirs.
-    """
-    cdef const double[:, ::1] points = graph.points
-    cdef const double[::1] weights = graph.weights
-    cdef const int32_t[:, ::1] indices = graph.indices
-    cdef Py_ssize_t a, b, c, i, j, n_out, n = labels.shape[0], count = 0
-    cdef Py_ssize_t degree = indices.shape[1], width = points.shape[1]
-    if not points.shape[0] == weights.shape[0] == indices.shape[0] == n:
-        raise ValueError("Each point needs a label.")
-    for i in range(n):
-        if labels[i] < 0:
-            raise ValueError("labels must be 0 or more.")
-        count = max(count, labels[i] + 1)
-    # A cluster's row holds its weight, that of the edges out of it, and the sum of its points.
-    cdef double[:, ::1] sums = np.zeros((count, 2 + width)), between = np.zeros((width, width))
-    cdef double smallest = INFINITY, worst = 0, cut = 0, first_cut = 0, weight
-    cdef double* row
+    cdef const Py_ssize_t[::1] order = sort_by_label(one, np.max(one) + 1)
+    cdef Py_ssize_t[::1] slots = np.full(np.max(other) + 1, -1, dtype=np.intp)
+    cdef int32_t[::1] rows = np.empty(n, dtype=np.int32), columns = np.empty(n, dtype=np.int32)
+    cdef double[::1] shared = np.zeros(n)
     with nogil:
-        for i in range(n):
-            row, n_out, weight = &sums[labels[i], 0], 0, weights[i] / n
-            for j in range(degree):
-                n_out += labels[indices[i, j]] != labels[i]
-            row[0] += weight
-            row[1] += weight * n_out / degree
-            first_cut += weight * (labels[indices[i, 0]] != labels[i])
-            for j in range(width):
-                row[2 + j] += weight * points[i, j]
-        for c in range(count):
-            row = &sums[c, 0]
-            smallest, worst, cut = min(smallest, row[0]), max(worst, row[1] / row[0]), cut + row[1]
-            for a in range(width):
-                weight = row[2 + a] / row[0]
-                for b in range(width):
-                    between[a, b] += weight * row[2 + b]
-    return np.array([smallest, worst, cut, first_cut]), between.base
+        for place in range(n):
+            i = order[place]
+            if slots[other[i]] < 0 or rows[slots[other[i]]] != one[i]:
+                slots[other[i]] = n_cells
+                rows[n_cells] = one[i]
+                columns[n_cells] = other[i]
+                n_cells += 1
+            shared[slots[other[i]]] += weights[i]
+    return rows.base[:n_cells], columns.base[:n_cells], shared.base[:n_cells]
+
+
+cdef class References:
+    """Partitions with which others are compared.
+
+    `labels` has a row for each point and a column for each partition. The clusters of all
+    partitions are numbered in one sequence, and those of partition r begin at `starts[r]`.
+    `separations` has a number for each cluster, and `weights` sum to 1.
+    """
+
+    cdef const int32_t[:, ::1] labels
+    cdef const Py_ssize_t[::1] starts
+    cdef const double[::1] weights, separations
+    cdef double[::1] sizes, pairs
+
+    def __init__(self, labels, starts, separations, weights):
+        self.labels = labels
+        self.starts = starts
+        self.separations = separations
+        self.weights = weights
+        n_clusters = len(separations)
+        firsts = starts[:len(starts) - 1]
+        if labels.shape != (len(weights), len(starts) - 1) or n_clusters != starts.max():
+            raise ValueError("Each point needs a weight, and each cluster a separation.")
+        if starts[0] != 0 or (labels < firsts).any() or (labels >= starts[1:]).any():
+            raise ValueError("A partition's labels must lie between its start and the next.")
+        sizes = np.bincount(labels.ravel(), np.repeat(weights, labels.shape[1]), n_clusters)
+        self.sizes = sizes
+        self.pairs = np.add.reduceat(sizes**2, firsts)
+
+    def compare(self, const int32_t[::1] labels not None, Py_ssize_t count):
+        """Set a partition into `count` clusters beside each reference.
+
+        Returns
+        -------
+        indices : the adjusted Rand index with each reference.
+        matches : for each cluster and reference, Cohen's kappa with the cluster most like it.
+        divided : the same shape; the share of the cluster that lies in other parts than its
+            largest, each counted by its separation.
+        clearest : the same shape; the highest separation of any such part.
+        """
+        if labels.shape[0] != self.weights.shape[0] or np.asarray(labels).view("u4").max() >= count:
+            raise ValueError("Each point needs a label below count.")
+        cdef Py_ssize_t n_references = self.labels.shape[1]
+        cdef const Py_ssize_t[::1] order = sort_by_label(labels, count)
+        cdef double[::1] shared = np.zeros(self.sizes.shape[0])
+        cdef double[::1] shared_pairs = np.zeros(n_references)
+        cdef double[:, :, ::1] found = np.zeros((3, count, n_references))
+        cdef Py_ssize_t c, i, r, place = 0
+        cdef double size, own_pairs = 0, poll_due = 0
+        with nogil:
+            for c in range(count):
+                poll_signals(&poll_due)
+                size = 0
+                while place < labels.shape[0] and labels[order[place]] == c:
+                    i = order[place]
+                    place += 1
+                    size += self.weights[i]
+                    for r in range(n_references):
+                        shared[self.labels[i, r]] += self.weights[i]
+                own_pairs += size * size
+                for r in range(n_references):
+                    shared_pairs[r] += self.match(
+                        r, size, &shared[0], &found[0, c, r], &found[1, c, r], &found[2, c, r]
+                    )
+        indices = adjusted_rand(shared_pairs.base, own_pairs, self.pairs.base)
+        return indices, *found.base
+
+    cdef double match(
+        self,
+        Py_ssize_t reference,
+        double size,
+        double* shared,
+        double* kappa,
+        double* divided,
+        double* clearest,
+    ) noexcept nogil:
+        """Describe a cluster by the weight that it has `shared` with each part of a reference.
+
+        Returns the weight of the pairs that both keep together, and clears `shared`.
+        """
+        cdef Py_ssize_t part, largest = self.starts[reference]
+        cdef double chance, pairs = 0
+        for part in range(self.starts[reference], self.starts[reference + 1]):
+            if shared[part] > shared[largest]:
+                largest = part
+        for part in range(self.starts[reference], self.starts[reference + 1]):
+            if shared[part] == 0:
+                continue
+            pairs += shared[part] * shared[part]
+            chance = size * self.sizes[part]
+            kappa[0] = max(
+                kappa[0],
+                (shared[part] - chance + 1e-9) / ((size + self.sizes[part]) / 2 - chance + 1e-9),
+            )
+            if part != largest and shared[part] > INSIDE * self.sizes[part]:
+                divided[0] += shared[part] / size * self.separations[part]
+                clearest[0] = max(clearest[0], self.separations[part])
+            shared[part] = 0
+        return pairs
+
+
+def adjusted_rand(shared, one, other):
+    """The index, from the shares of pairs that both partitions, and each, keep together."""
+    chance = one * other
+    return (shared - chance + 1e-9) / ((one + other) / 2 - chance + 1e-9)

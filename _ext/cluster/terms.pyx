@@ -13,14 +13,18 @@ from pyswarmkit._ext.cluster.ellipses cimport factorize
 from pyswarmkit._ext.cluster.groups cimport Group, cut_of
 from pyswarmkit._ext.simd.dispatch cimport kernels
 
-_SIDE = "size cut_share bisection saddle_density rim peak unevenness gap fill stretch".split()
-NAMES = [
-    *(f"{name}_{side}" for side in ("small", "large") for name in _SIDE),
-    *"cut near_cut mutual_cut cut_direction outer_cut".split(),
-    *"dimension dimension_ratio radius_ratio relative_gap regularity".split(),
-    *"mahalanobis distance covariance_gain".split(),
-    *"valley valley_z wide_valley wide_valley_z skewness kurtosis".split(),
-]
+
+def field_names(fields):
+    """Of a struct's dict, in order. Those of a struct within it begin with its name."""
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            yield from (f"{name}_{inner}" for inner in value)
+        else:
+            yield name
+
+
+cdef BoundaryTerms _example
+NAMES = list(field_names(_example))
 
 # Along Fisher's discriminant the two means lie at 0 and 1. Points are counted from -1 to 2, and
 # the counts are smoothed narrowly and widely at places from one mean to the other.
@@ -38,8 +42,7 @@ cdef class Terms:
         self.groups, self.smoothers = groups, _SMOOTHERS
         self.matrix, self.axis = np.zeros((groups.width, groups.stride)), np.zeros(groups.width)
 
-    cdef void describe(self, const Boundary* boundary, double* terms) noexcept nogil:
-        """Write the terms, in the order of `NAMES`."""
+    cdef void describe(self, const Boundary* boundary, BoundaryTerms* terms) noexcept nogil:
         cdef const Group* groups = self.groups.groups
         cdef bint side = groups[boundary.group[1]].size < groups[boundary.group[0]].size
         cdef Py_ssize_t small = boundary.group[side], large = boundary.group[1 - side]
@@ -49,42 +52,49 @@ cdef class Terms:
         cdef double dimension = size / (a.inverse_dimension + b.inverse_dimension)
         # Log radii vary less in more dimensions, by about this factor.
         cdef double power = sqrt(dimension)
-        cdef double* term = self.of_side(boundary, side, power, terms)
-        term = self.of_side(boundary, 1 - side, power, term)
-        term[0] = log(cut + 1)
-        term[1] = log((boundary.near_cut + 0.5) / (cut + 5))
-        term[2] = log((boundary.mutual_cut + 0.5) / (cut + 1))
-        term[3] = log((boundary.cut[side] + 1) / (boundary.cut[1 - side] + 1))
-        term[4] = log(max(a.cut + b.cut - 2 * cut, 0) / size + 0.03)
-        term[5] = log(dimension)
-        term[6] = log(a.size / a.inverse_dimension * (b.inverse_dimension / b.size))
-        term[7] = squash(power * (a.radius / a.size - b.radius / b.size))
-        term[8] = squash(power * boundary.relative_gap)
-        term[9] = squash(dimension * (a.radius + b.radius - a.near_radius - b.near_radius) / size)
-        self.of_profile(small, large, self.of_gaussians(small, large, term + 10))
+        cdef double radius_steps = a.radius + b.radius - a.near_radius - b.near_radius
+        self.of_side(boundary, side, power, &terms.small)
+        self.of_side(boundary, 1 - side, power, &terms.large)
+        terms.cut = log(cut + 1)
+        terms.near_cut = log((boundary.near_cut + 0.5) / (cut + 5))
+        terms.mutual_cut = log((boundary.mutual_cut + 0.5) / (cut + 1))
+        terms.cut_direction = log((boundary.cut[side] + 1) / (boundary.cut[1 - side] + 1))
+        terms.outer_cut = log(max(a.cut + b.cut - 2 * cut, 0) / size + 0.03)
+        terms.dimension = log(dimension)
+        terms.dimension_ratio = log(a.size / a.inverse_dimension * (b.inverse_dimension / b.size))
+        terms.radius_ratio = squash(power * (a.radius / a.size - b.radius / b.size))
+        terms.relative_gap = squash(power * boundary.relative_gap)
+        terms.regularity = squash(dimension * radius_steps / size)
+        self.of_gaussians(small, large, terms)
+        self.of_profile(small, large, terms)
 
-    cdef double* of_side(
-        self, const Boundary* boundary, bint side, double power, double* term
+    cdef void of_side(
+        self, const Boundary* boundary, bint side, double power, SideTerms* terms
     ) noexcept nogil:
-        """How the boundary compares with the inside of one group."""
         cdef const Group* group = self.groups.groups + boundary.group[side]
-        cdef double size = group.size, cut = cut_of(boundary), radius = group.radius / size
-        cdef double d = self.groups.width
-        self.measure(boundary.group[side])
-        term[0] = log(size + 1)
-        term[1] = log((cut + 1) / (max(group.cut, cut) + 1))
-        term[2] = log((cut + 1) / (group.bisection + 1))
-        term[3] = squash(log(boundary.dense_cut / cut * (size / group.density) + 0.003))
-        term[4] = squash(power * (boundary.radius[side] / cut - radius))
-        term[5] = squash(power * (boundary.saddle - group.least_radius))
-        term[6] = log(power * power * max(group.radius_squared / size - radius * radius, 0) + 0.003)
-        term[7] = squash(power * (boundary.gap - group.near_radius / size))
-        # The volume of its ellipse beside that of its points, which is large if it is hollow.
-        term[8] = squash((group.log_determinant / 2 - log(size)) / d - radius)
-        term[9] = squash(log(group.variance) - group.log_determinant / d)
-        return term + 10
+        cdef double size = group.size, cut = cut_of(boundary)
+        self.of_group(boundary.group[side], power, terms)
+        terms.cut_share = log((cut + 1) / (max(group.cut, cut) + 1))
+        terms.bisection = log((cut + 1) / (group.bisection + 1))
+        terms.saddle_density = squash(log(boundary.dense_cut / cut * size / group.density + 0.003))
+        terms.rim = squash(power * (boundary.radius[side] / cut - group.radius / size))
+        terms.peak = squash(power * (boundary.saddle - group.least_radius))
+        terms.gap = squash(power * (boundary.gap - group.near_radius / size))
 
-    cdef double* of_gaussians(self, Py_ssize_t one, Py_ssize_t other, double* term) noexcept nogil:
+    cdef void of_group(self, Py_ssize_t number, double power, SideTerms* terms) noexcept nogil:
+        """The terms of a side that do not depend on the boundary."""
+        cdef const Group* group = self.groups.groups + number
+        cdef double size = group.size, radius = group.radius / size, d = self.groups.width
+        cdef double radius_variance = max(group.radius_squared / size - radius * radius, 0)
+        self.measure(number)
+        terms.size = log(size + 1)
+        terms.unevenness = log(power * power * radius_variance + 0.003)
+        terms.fill = squash((group.log_determinant / 2 - log(size)) / d - radius)
+        terms.stretch = squash(log(group.variance) - group.log_determinant / d)
+
+    cdef void of_gaussians(
+        self, Py_ssize_t one, Py_ssize_t other, BoundaryTerms* terms
+    ) noexcept nogil:
         """How far apart the groups are as Gaussians. It sets `axis` to their discriminant."""
         cdef const Group* a = self.groups.groups + one
         cdef const Group* b = self.groups.groups + other
@@ -113,14 +123,15 @@ cdef class Terms:
             for j in range(i):
                 axis[j] -= within[i * stride + j] * axis[i]
             axis[i] /= mahalanobis + 1e-100
-        term[0] = log(size * mahalanobis + 0.1)
-        term[1] = log(size * square / trace + 0.01)
-        term[2] = squash(
+        terms.mahalanobis = log(size * mahalanobis + 0.1)
+        terms.distance = log(size * square / trace + 0.01)
+        terms.covariance_gain = squash(
             log_determinant - (a.size * a.log_determinant + b.size * b.log_determinant) / size
         )
-        return term + 3
 
-    cdef void of_profile(self, Py_ssize_t one, Py_ssize_t other, double* term) noexcept nogil:
+    cdef void of_profile(
+        self, Py_ssize_t one, Py_ssize_t other, BoundaryTerms* terms
+    ) noexcept nogil:
         """The deepest valley along the discriminant, and the moments along it."""
         cdef double[N_BINS] counts
         cdef double[N_PLACES] heights
@@ -136,14 +147,14 @@ cdef class Terms:
         for band in range(2):
             for j in range(N_PLACES):
                 heights[j] = kernels.dot(counts, &self.smoothers[band * N_PLACES + j, 0], N_BINS)
-            find_valley(heights, term + 2 * band)
+            find_valley(heights, &terms.wide_valley if band else &terms.valley)
         cdef double m2 = powers[0] / size, m3 = powers[1] / size, m4 = powers[2] / size
         m4 += mean * (-4 * m3 + mean * (6 * m2 - 3 * mean * mean))
         m3 += mean * (2 * mean * mean - 3 * m2)
         m2 = max(m2 - mean * mean, 1e-12)
-        term[4] = squash(m3 / (m2 * sqrt(m2)))
+        terms.skewness = squash(m3 / (m2 * sqrt(m2)))
         # Kurtosis less squared skewness is 1 for two points, and 3 for one Gaussian.
-        term[5] = log(max(m4 / (m2 * m2) - m3 * m3 / (m2 * m2 * m2), 1))
+        terms.kurtosis = log(max(m4 / (m2 * m2) - m3 * m3 / (m2 * m2 * m2), 1))
 
     cdef void measure(self, Py_ssize_t number) noexcept nogil:
         """A ridge the size of the points' spacing keeps a small group's covariance regular."""
@@ -193,7 +204,7 @@ cdef class Terms:
         powers[2] += fourth
 
 
-cdef void find_valley(const double* heights, double* term) noexcept nogil:
+cdef void find_valley(const double* heights, Valley* valley) noexcept nogil:
     """The valley most beyond chance: its height over the lower peak, and its z-score."""
     cdef double[N_PLACES] left
     cdef double peak, z, right = heights[N_PLACES - 1], deepest = -INFINITY, ratio = 1
@@ -207,7 +218,8 @@ cdef void find_valley(const double* heights, double* term) noexcept nogil:
         if z > deepest:
             deepest, ratio = z, (heights[j] + 0.5) / (peak + 0.5)
         right = max(right, heights[j])
-    term[0], term[1] = log(ratio + 0.05), squash(deepest)
+    valley.height = log(ratio + 0.05)
+    valley.z_score = squash(deepest)
 
 
 cdef inline double squash(double x) noexcept nogil:

@@ -8,12 +8,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from joblib import Parallel, delayed
 from numpy.random import Generator
 from sklearn import datasets
 from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import normalize
 
+from benchmarks.clustering import awkward
 from pyswarmkit import MDPSOClustering
 from pyswarmkit._checks import Floats
 
@@ -84,7 +86,9 @@ def _tutorial(make: Callable[..., Any], n: int, **options: Any) -> Callable[[Gen
 _CENTERS = [(-8.9, -5.5), (-4.6, 0.1), (1.9, 0.5)]
 _VARIED = _tutorial(datasets.make_blobs, 500, centers=_CENTERS, cluster_std=[1, 2.5, 0.5])
 _EQUAL = _tutorial(datasets.make_blobs, 500, centers=_CENTERS)
-_SHEAR, _COSINE = np.array([[0.6, -0.6], [-0.4, 0.8]]), {"metric": "cosine"}
+_SHEAR = np.array([[0.6, -0.6], [-0.4, 0.8]])
+_COSINE = {"metric": "cosine"}
+_HAVERSINE = {"metric": "haversine"}
 
 CASES = {
     "moons": Case(_tutorial(datasets.make_moons, 1000, noise=0.05)),
@@ -109,16 +113,36 @@ CASES = {
         lambda rng: [rng.normal(2, 0.3, (500, 2)), rng.normal(0, 5, (500, 2))], 0.85
     ),
     "cell types": Case(cell_types),
+    "stacked on a copy": Case(awkward.stacked_on_a_copy),
+    "measured three times": Case(awkward.measured_three_times),
+    "an empty column": Case(awkward.beside_an_empty_column),
+    "mostly missing": Case(awkward.mostly_missing),
+    "rounded towns": Case(awkward.rounded_towns, 0.9, _HAVERSINE),
+    "rounded and rotated": Case(awkward.rounded_and_rotated),
+    "ring about the pole": Case(awkward.ring_about_the_pole, 0.9, _HAVERSINE),
+    "beside yes and no": Case(awkward.beside_yes_and_no),
+    "customers": Case(awkward.customers, 0.85),
+    "autoregressive": Case(awkward.autoregressive),
+    "heavy tails": Case(awkward.heavy_tails),
+    "independent columns": Case(awkward.independent_columns),
+    "3 telling columns": Case(awkward.three_telling_columns, 0.6),
+    "sprite": Case(awkward.sprite, 0.98),
+    "50 rows far away": Case(awkward.a_few_rows_far_away),
+    "9 rows far away": Case(awkward.nine_rows_far_away, 1, {"min_clusters": 2}),
 }
+
+
+def _is_right(name: str, seed: int) -> bool:
+    return CASES[name].is_right(seed)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=100)
     draws = parser.parse_args().draws
-    for name, case in CASES.items():
+    for name in CASES:
         # The tests use the first seeds.
-        n_right = sum(case.is_right(seed) for seed in range(1000, 1000 + draws))
+        n_right = sum(Parallel(-1)(delayed(_is_right)(name, 1000 + seed) for seed in range(draws)))
         print(f"{name:20} {n_right} of {draws}", flush=True)
 
 

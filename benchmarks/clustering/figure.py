@@ -9,36 +9,31 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks.clustering.cases import in_a_row, ring, stacked
-from benchmarks.clustering.examples import SETTINGS
-from pyswarmkit import MDPSOClustering, plot
 from pyswarmkit._clustering._criteria.network import fitted
-from pyswarmkit._clustering._data.graph import regions
-from pyswarmkit._clustering._search.region import RegionSearch
+from pyswarmkit._clustering._data.views import Scale
+from pyswarmkit._clustering._search.swarm import ViewSwarm
+from pyswarmkit._clustering._training.examples import SETTINGS
 
 
 def main() -> None:
     rng = np.random.default_rng(0)
-    blobs = [part + np.array([7.5, -1]) for part in in_a_row(rng, [350, 350], 4.2, 2)]
+    blobs = [part + np.array([7.5, -1]) for part in in_a_row(rng, [350, 350], 3.6, 2)]
     X, _ = stacked([ring(rng, (0, 0), 500), rng.normal(0, 0.8, (250, 2)), *blobs])
-    X = np.vstack([X, rng.uniform((-5, -5), (15, 5), (70, 2))])
-    (graph,) = regions(X, np.ones(len(X)))
-    search = RegionSearch(graph, (1, len(X)), SETTINGS, fitted())
-    search.run(0)
-    sources = search.pool.sources
-    gaussians = min(
-        (s for s in sources if s.kind == "gaussians"), key=lambda s: abs(s.n_clusters - 9)
-    )
-    pieces = min((s for s in sources if s.kind == "pieces"), key=lambda s: s.n_clusters)
-    model = MDPSOClustering(outliers=True, random_state=0).fit(X)
+    swarm = ViewSwarm(Scale(X, np.ones(len(X)), True), (1, len(X)), SETTINGS, fitted(), rng)
+    answer = swarm.run()
+    panels = {}
+    for particle in swarm.particles[:4]:
+        nearest = min(particle.candidates, key=lambda c: (c.is_linked, abs(c.count - 6)))
+        if particle.model == "pieces":
+            nearest = particle.candidates[0]
+        title = f"{particle.model.capitalize()}: merit {swarm.merits[nearest]:.2f}"
+        panels[title] = nearest.labels()
+    panels["The answer"] = answer.labels
 
-    figure, axes = plt.subplots(2, 2, figsize=(9, 5.4), layout="constrained")
-    for ax, source in zip(axes[0], (gaussians, pieces), strict=True):
-        ax.scatter(*X.T, c=source.labels * 7 % 20, cmap="tab20", s=4, linewidths=0)
-        ax.set(title=f"Components: {source.n_clusters} {source.kind}", xticks=[], yticks=[])
-    plot.dendrogram(model, n_leaves=14, ax=axes[1, 0]).set_title("The top of the tree")
-    plot.clusters(model, X, ax=axes[1, 1]).set(
-        title="The chosen level, and noise", xticks=[], yticks=[], xlabel="", ylabel=""
-    )
+    figure, axes = plt.subplot_mosaic("ABE;CDE", figsize=(11, 4), layout="constrained")
+    for name, (title, labels) in zip("ABCDE", panels.items(), strict=True):
+        axes[name].scatter(*X.T, c=labels % 10, cmap="tab10", vmin=0, vmax=9, s=4, linewidths=0)
+        axes[name].set(title=title, xticks=[], yticks=[], aspect="equal")
     figure.savefig(sys.argv[1], dpi=85)
 
 

@@ -96,7 +96,7 @@ def missing(suite: list[Labelled], seeds: int) -> pd.DataFrame:
     """The real tables of up to 64 columns, with 15% of their cells taken out."""
     records = []
     for data in suite:
-        if data.group in ("real", "jeon") and data.X.shape[1] <= 64:
+        if data.is_real and data.X.shape[1] <= 64:
             for seed in range(seeds):
                 is_missing = np.random.default_rng(seed).random(data.X.shape) < 0.15
                 holed = np.where(is_missing, np.nan, data.X)

@@ -2,7 +2,7 @@
 
 The folder holds sets of Gagolewski's suite (https://github.com/gagolews/clustering-data-v1,
 version 1.1.0). In the same format it may hold Barton's sets under `barton/`, those of Jeon et al.
-under `jeon/`, and further real tables under `field/`.
+under `jeon/`, and further real tables under `field/` and `more/`.
 """
 
 import argparse
@@ -29,6 +29,10 @@ class Labelled(NamedTuple):
     @property
     def count(self) -> int:
         return len(set(self.references[0]) - {0})
+
+    @property
+    def is_real(self) -> bool:
+        return self.group in ("real", "jeon", "more")
 
     def agreement(self, labels: np.ndarray) -> float:
         """The adjusted Rand index against the closest reference, without its noise."""
@@ -60,6 +64,6 @@ def load_suite(folder: Path) -> list[Labelled]:
 
 
 def _group(name: str) -> str:
-    if (folder := name.split("/")[0]) in ("barton", "jeon"):
+    if (folder := name.split("/")[0]) in ("barton", "jeon", "more"):
         return folder
     return "real" if name.startswith(_REAL) else "synthetic"

@@ -87,7 +87,7 @@ def hdbscan(folder: Path, seeds: int) -> Iterator[Row]:
     """The real tables of 1,000 to 5,000 rows. The peer's time is the lesser of two."""
     peer, ratios = HDBSCAN(copy=True).fit, []
     for data in load_suite(folder):
-        if data.group in ("real", "jeon") and 1000 <= len(data.X) <= 5000:
+        if data.is_real and 1000 <= len(data.X) <= 5000:
             ours, theirs = time_fit(data.X, seeds), min(seconds(peer, data.X) for _ in range(2))
             ratios.append(theirs / ours["seconds"])
             yield {"data": data.name} | ours | {"peer": theirs, "ratio": ratios[-1]}

@@ -48,9 +48,9 @@ class MDPSOClustering(
 ):
     """Clustering that finds the number of clusters, and their shape.
 
-    A multi-dimensional particle swarm searches over sets of centers of any size, on a sample of
-    the rows. The centers start components, which are linked into a tree, and a fitted criterion
-    chooses its level in each region of the data. Cells of `X` may be missing.
+    The particles of a swarm look at a sample of the rows in different geometries, at different
+    scales and through different models, and propose clusters at many counts. The answer is built
+    from the clusters with the best evidence and agreement. Cells of `X` may be missing.
 
     Parameters
     ----------
@@ -80,12 +80,13 @@ class MDPSOClustering(
         ``criterion(X, labels)`` of the sampled rows for which lower is better. If it has a
         ``sample_weight`` parameter, it is also given the weights of those rows.
     n_particles : int, default 8
-        The size of the swarm.
+        The size of the swarm. Unless the shape is round, each particle brings another view of the
+        rows or another model.
     max_iter : int, default 100
         The most iterations of the swarm. It stops sooner once its answer has settled.
     fgbf : bool, default True
-        Whether to use fractional global best formation, which merges the centers of several
-        particles into new candidates.
+        Whether to use fractional global best formation, which combines the best clusters of
+        several particles.
     warm_start : bool, default False
         Whether a refit begins from the last fit, and carries `cluster_ids_` over from it.
     random_state : int, RandomState or Generator, optional
@@ -108,6 +109,9 @@ class MDPSOClustering(
     labels_ : ndarray of shape (n_samples,)
         The cluster of each row, or -1 for noise and for a row with no values. If `X` was a Dask
         collection, this is a lazy Dask array.
+    stability_ : ndarray of shape (n_clusters,)
+        From 0 to 1, how well each cluster recurs in other samples and views of the rows: a mean
+        Jaccard index. It is NaN in a model that was pickled before release 1.3.
     inertia_ : float
         The weighted sum of squared distances from the rows to their centers.
     scores_ : dict
@@ -122,7 +126,7 @@ class MDPSOClustering(
 
     See Also
     --------
-    minimize_md : The same search, for a function of a vector of unknown length.
+    minimize_md : The search of round clusters, for a function of a vector of unknown length.
 
     References
     ----------
@@ -335,7 +339,9 @@ class MDPSOClustering(
     def _take_level(self, hierarchy: Hierarchy, count: int) -> None:
         self._hierarchy: Hierarchy | None = hierarchy
         self._labeller, self.cluster_centers_, self.labels_, self.inertia_ = hierarchy.cut(count)
-        self.n_clusters_, self.shape_ = count, self._labeller.clusters.shape
+        self.n_clusters_ = count
+        self.shape_ = self._labeller.clusters.shape
+        self.stability_ = hierarchy.stability(self._labeller)
 
     def _number_clusters(self, earlier: EarlierFit | None, subset: Subset, start: Any) -> None:
         if earlier is None:
@@ -362,7 +368,10 @@ class MDPSOClustering(
             return source.map_rows(partial(method, labeller), labeller.units, like)
 
     def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:
-        """Format 1 knew only round clusters, and format 2 no tree. Refits get today's defaults."""
+        """Format 1 knew only round clusters, 2 no tree and 3 no stability.
+
+        Refits get today's defaults.
+        """
         defaults = {"shape": None, "metric": "euclidean", "outliers": False}
         state = {**defaults, "min_cluster_size": None, "warm_start": False, **state}
         if "cluster_centers_" not in state:
@@ -372,4 +381,6 @@ class MDPSOClustering(
             labeller = Labeller.of_centers(state["cluster_centers_"], mean_scatter)
             state |= {"shape_": "round", "_labeller": labeller}
         count = state["n_clusters_"]
-        return state | {"_hierarchy": None, "cluster_ids_": np.arange(count), "_n_ids": count}
+        if version <= 2:
+            state |= {"_hierarchy": None, "cluster_ids_": np.arange(count), "_n_ids": count}
+        return state | {"stability_": np.full(count, np.nan)}

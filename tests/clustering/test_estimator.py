@@ -125,6 +125,8 @@ def test_pickles_from_release_1_2_open():
     assert len(cases) == 9
     for name, case in cases.items():
         model, rows = case["model"], case["rows"]
+        assert np.isnan(model.stability_).tolist() == [True] * model.n_clusters_
+        assert np.isnan(model.cut(1).stability_).all()
         assert model.predict(rows).tolist() == case["labels"].tolist(), name
         assert model.cut(model.n_clusters_ + 2).predict(rows).tolist() == case["finer"].tolist()
         np.testing.assert_allclose(model.transform(rows), case["distances"], rtol=1e-5)

@@ -7,23 +7,27 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
+from sklearn.metrics import adjusted_rand_score, cohen_kappa_score
 from sklearn.metrics.cluster import contingency_matrix
 
 from pyswarmkit._clustering._criteria.network import fitted
-from pyswarmkit._clustering._data.graph import regions, renumbered
+from pyswarmkit._clustering._data.graph import Graph, adjacency, renumbered
 from pyswarmkit._clustering._data.neighbors import nearest_centers, nearest_neighbors
 from pyswarmkit._ext.cluster.assignment import nearest_within, tally
+from pyswarmkit._ext.cluster.communities import Communities
 from pyswarmkit._ext.cluster.ellipses import Ellipses
+from pyswarmkit._ext.cluster.evidence import cut_shares, measure_clusters
 from pyswarmkit._ext.cluster.linking import link, prune
 from pyswarmkit._ext.cluster.mixture import Mixture
-from pyswarmkit._ext.cluster.neighbors import grow_pieces, return_ranks, smallest
-from pyswarmkit._ext.cluster.partitions import shared_pairs, sum_clusters
+from pyswarmkit._ext.cluster.neighbors import connect, grow_pieces, return_ranks, smallest
+from pyswarmkit._ext.cluster.partitions import References, overlaps
 from pyswarmkit._ext.cluster.terms import NAMES
 
 # Two triangles, and one edge from the first to the second.
 INDICES = np.array([[1, 2], [0, 2], [1, 3], [4, 5], [3, 5], [4, 3]], dtype=np.int32)
 ROWS, ZEROS = np.arange(1.0, 13).reshape(6, 2), np.zeros(6, np.int32)
-(GRAPH,) = regions(np.random.default_rng(0).normal(size=(300, 3)), np.ones(300))
+POINTS = np.random.default_rng(0).normal(size=(300, 3))
+GRAPH = Graph(np.arange(300), POINTS, np.ones(300), *nearest_neighbors(POINTS, 15))
 OCTANTS = renumbered((GRAPH.points > 0) @ [1, 2, 4])
 
 
@@ -96,7 +100,7 @@ def test_the_terms_of_linked_groups_are_those_of_their_points(instruction_set):
         assert separation == pytest.approx(1 / (1 + np.exp(-linkage(terms))))
         named = dict(zip(NAMES, np.exp(terms), strict=True))
         cut = large[GRAPH.indices[small]].sum() + small[GRAPH.indices[large]].sum()
-        assert [named["size_small"], named["cut"]] == pytest.approx([small.sum() + 1, cut + 1])
+        assert [named["small_size"], named["cut"]] == pytest.approx([small.sum() + 1, cut + 1])
         one, other, both = GRAPH.points[small], GRAPH.points[large], small | large
         gap = one.mean(axis=0) - other.mean(axis=0)
         within = sum(len(part) * np.cov(part.T, ddof=0) for part in (one, other))
@@ -110,23 +114,67 @@ def test_pruning_finds_the_best_subtree():
     children = np.intp([[0, 1], [2, 3], [5, 6], [7, 4]])
     subtrees = [s for s in product([0, 1], repeat=4) if max(s[:2]) <= s[2] <= s[3]]
     for gains in np.random.default_rng(0).normal(size=(30, 4)):
-        is_undone, labels = prune(children, gains)
-        assert is_undone @ gains == pytest.approx(max(np.array(subtrees) @ gains))
-        assert len(set(labels)) == is_undone.sum() + 1
+        best = max(subtrees, key=lambda subtree: subtree @ gains)
+        # A link that stands joins these two leaves.
+        pairs = np.int32([[0, 1], [2, 3], [0, 2], [0, 4]])[np.logical_not(best)]
+        expected = connect(*pairs.T.copy(), 5)
+        assert adjusted_rand_score(expected, prune(children, gains, 5)) == 1
 
 
-def test_sums_over_partitions():
+def test_the_trees_of_a_forest_stay_apart():
+    assert renumbered(prune(np.intp([[0, 2]]), -np.ones(1), 4)).tolist() == [0, 2, 0, 1]
+
+
+def test_partitions_are_compared_as_scikit_learn_does():
     rng = np.random.default_rng(0)
-    labels = rng.integers([[1], [3], [200]], size=(3, 300)).astype(np.int32)
-    expected = [[(contingency_matrix(a, b) ** 2).sum() for b in labels] for a in labels]
-    assert shared_pairs(labels, labels, np.ones(300)).tolist() == expected
-    leaves = OCTANTS[GRAPH.indices] != OCTANTS[:, None]
-    shares, between = sum_clusters(GRAPH, OCTANTS)
-    worst = max(leaves[octant == OCTANTS].mean() for octant in range(8))
-    smallest_share = np.bincount(OCTANTS).min() / 300
-    assert shares == pytest.approx([smallest_share, worst, leaves.mean(), leaves[:, 0].mean()])
-    means = np.array([GRAPH.points[octant == OCTANTS].mean(axis=0) for octant in OCTANTS])
-    np.testing.assert_allclose(between, np.cov(means.T, ddof=0))
+    halves = OCTANTS // 4
+    others = np.column_stack([OCTANTS, rng.integers(3, size=300), np.zeros(300)]).astype(np.int32)
+    starts, separations = np.intp([0, 8, 11, 12]), rng.random(12)
+    numbered = others + starts[:-1].astype(np.int32)
+    references = References(numbered, starts, separations, np.full(300, 1 / 300))
+    indices, matches, divided, clearest = references.compare(halves, 2)
+    # The kernel counts a point as a pair with itself.
+    assert indices == pytest.approx([adjusted_rand_score(halves, o) for o in others.T], abs=0.015)
+    kappas = [cohen_kappa_score(halves == 0, octant == OCTANTS) for octant in range(4)]
+    assert matches[0, 0] == pytest.approx(max(kappas))
+    sizes = np.bincount(OCTANTS)[:4]
+    smaller = np.delete(np.arange(4), sizes.argmax())
+    assert divided[0, 0] == pytest.approx(sizes[smaller] @ separations[smaller] / sizes.sum())
+    assert clearest[0].tolist() == [separations[smaller].max(), 0, 0]
+
+    rows, columns, shared = overlaps(OCTANTS, others[:, 1].copy(), np.ones(300))
+    assert shared.tolist() == contingency_matrix(OCTANTS, others[:, 1])[rows, columns].tolist()
+    assert shared.sum() == 300
+
+
+def test_the_evidence_of_clusters_is_that_of_their_points():
+    is_cut = OCTANTS[GRAPH.indices] != OCTANTS[:, None]
+    shares = [is_cut[octant == OCTANTS].mean() for octant in range(8)]
+    labels = np.column_stack([OCTANTS, np.full(300, 8)]).astype(np.int32)
+    assert cut_shares(GRAPH.indices, labels, 10) == pytest.approx([*shares, 0, 0])
+
+    evidence = measure_clusters(GRAPH, OCTANTS, fitted().linkage.layers)
+    assert evidence["size"].tolist() == np.bincount(OCTANTS).tolist()
+    entering = np.bincount(OCTANTS[GRAPH.indices][is_cut])
+    assert evidence["cut"].tolist() == (np.bincount(OCTANTS, is_cut.sum(1)) + entering).tolist()
+    variances = [GRAPH.points[octant == OCTANTS].var(axis=0).mean() for octant in range(8)]
+    assert evidence["variance"] == pytest.approx(variances, rel=0.05)
+    assert (evidence["least_separation"] <= evidence["mean_separation"] + 1e-12).all()
+
+
+@pytest.mark.parametrize("resolution", [0.3, 1, 4])
+def test_no_point_could_raise_the_modularity_of_its_communities_much(resolution):
+    start = np.arange(300, dtype=np.int32)
+    labels = Communities(GRAPH.indices, np.ones(300)).find(
+        start, resolution, np.random.default_rng(0)
+    )
+    edges = adjacency(GRAPH.indices, np.tile(np.arange(15.0, 0, -1), (300, 1))).toarray()
+    edges = (edges + edges.T) / (2 * edges.sum())
+    excess = edges - resolution * np.outer(edges.sum(axis=0), edges.sum(axis=0))
+    np.fill_diagonal(excess, 0)
+    pulls = excess @ np.eye(labels.max() + 1)[labels]
+    assert np.sum(pulls.max(axis=1) - pulls[start, labels]) < 1e-3
+    assert pulls[start, labels].sum() > excess[OCTANTS[:, None] == OCTANTS].sum()
 
 
 @pytest.mark.parametrize(
@@ -142,9 +190,17 @@ def test_sums_over_partitions():
         lambda: nearest_within(ROWS, ZEROS, ROWS, np.intp([0, 7])),
         lambda: link(GRAPH, 2 * OCTANTS, fitted().linkage.layers),
         lambda: link(GRAPH, OCTANTS, [np.ones((3, 16))] * 3),
-        lambda: prune(np.intp([[0, 2]]), np.ones(1)),
-        lambda: shared_pairs(ZEROS[None] - 1, ZEROS[None], np.ones(6)),
-        lambda: sum_clusters(GRAPH, ZEROS),
+        lambda: prune(np.intp([[0, 2]]), np.ones(1), 2),
+        lambda: connect(ZEROS, ZEROS + 6, 6),
+        lambda: overlaps(ZEROS - 1, ZEROS, np.ones(6)),
+        lambda: References(ZEROS[:, None] + 1, np.intp([0, 1]), np.ones(1), np.ones(6)),
+        lambda: References(ZEROS[:, None], np.intp([0, 1]), np.ones(1), np.ones(6)).compare(
+            ZEROS + 1, 1
+        ),
+        lambda: cut_shares(INDICES, ZEROS[:, None] + 1, 1),
+        lambda: measure_clusters(GRAPH, ZEROS, fitted().linkage.layers),
+        lambda: Communities(INDICES + 1, np.ones(6)),
+        lambda: Communities(INDICES, np.ones(6)).find(ZEROS[:5], 1, np.random.default_rng(0)),
     ],
 )
 def test_arguments_that_would_overrun_memory_are_refused(call):

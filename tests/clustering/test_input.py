@@ -32,6 +32,11 @@ def peak_memory(function):
         tracemalloc.stop()
 
 
+def search_memory(X):
+    """The search takes the same memory for any number of rows beyond those of its sample."""
+    return peak_memory(lambda: fit(X[:40_000]))[1]
+
+
 def with_split_entries(X):
     """A CSR matrix that stores each entry as two halves, and stores its zeros."""
     columns = np.tile(np.arange(X.shape[1]), 2 * len(X))
@@ -120,7 +125,7 @@ def test_a_memory_map_is_not_copied(tmp_path):
     mapped = np.load(tmp_path / "X.npy", mmap_mode="r")
     model, peak = peak_memory(lambda: fit(mapped))
     assert adjusted_rand_score(y, model.labels_) == 1
-    assert peak < mapped.nbytes
+    assert peak - search_memory(mapped) < mapped.nbytes / 2
 
 
 @pytest.mark.slow
@@ -128,7 +133,7 @@ def test_memory_is_linear_in_the_rows():
     X, _ = make_blobs(500_000, 2, centers=[(0, 0), (10, 0), (0, 10)], random_state=0)
     model, peak = peak_memory(lambda: fit(X))
     assert model.n_clusters_ == 3
-    assert peak < 2 * X.nbytes
+    assert peak - search_memory(X) < X.nbytes
 
 
 def test_wide_sparse_data_stays_sparse():

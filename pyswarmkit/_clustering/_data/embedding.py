@@ -14,7 +14,7 @@ class Embedding:
     """A subset's `points`, centered and of unit spread, and the `projection` from rows to such.
 
     Columns that do not vary are dropped. Many columns are turned to their principal axes, the
-    leading ones first.
+    leading ones first. `columns` holds the same points without that turn.
     """
 
     def __init__(self, subset: Subset) -> None:
@@ -22,7 +22,9 @@ class Embedding:
         axes = np.eye(len(subset.varies))[:, varying]
         if len(varying) > MOST_COLUMNS:
             axes = axes @ np.linalg.eigh(subset.covariance[np.ix_(varying, varying)])[1][:, ::-1]
-        axes /= math.sqrt(np.trace(subset.covariance)) or 1
+        spread = math.sqrt(np.trace(subset.covariance)) or 1
+        axes /= spread
+        self.columns = np.ascontiguousarray((subset.points - subset.mean)[:, varying] / spread)
         self.points = (subset.points - subset.mean) @ axes
         self.projection = Projection(varying, subset.mean[varying], axes[varying])
         if subset.components is None:
@@ -35,3 +37,4 @@ class Embedding:
         self.projection = Projection(inner.columns, origin, inner.basis @ axes, bool(to_sphere))
         if to_sphere:
             self.points = unit_length(self.points)
+            self.columns = unit_length(self.columns)

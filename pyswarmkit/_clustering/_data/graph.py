@@ -1,17 +1,16 @@
-"""The graph from each point of a subset to its nearest neighbors, and its connected regions."""
+"""The graph from each point of a subset to its nearest neighbors."""
 
 import math
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._data.lazy import lazy
-from pyswarmkit._clustering._data.neighbors import nearest_neighbors
 from pyswarmkit._clustering._data.table import Indices, Labels, squared_lengths
 from pyswarmkit._ext.cluster.neighbors import grow_pieces, return_ranks
+from pyswarmkit._ext.cluster.partitions import overlaps
 
 # Covariances are fitted in at most so many principal components.
 MOST_COLUMNS = 24
@@ -72,6 +71,17 @@ class Graph:
     def __len__(self) -> int:
         return len(self.members)
 
+    @lazy
+    def variances(self) -> Floats:
+        """Along the principal axes, with the ridge that the covariance of a group has too."""
+        covariance = (self.points.T * self.weights) @ self.points / len(self)
+        return np.linalg.eigvalsh(covariance).clip(min=0) + self.spacing**2 / len(self) + 1e-12
+
+    @lazy
+    def marks(self) -> Floats:
+        """Random numbers, whose sums over clusters identify a partition whatever its numbering."""
+        return np.random.default_rng(0).integers(2**30, size=len(self)).astype(float)
+
     def step_for(self, n_clusters: int) -> int:
         return max(len(self) // max(_SAMPLE, _SAMPLE_PER_CLUSTER * n_clusters), 1)
 
@@ -90,17 +100,6 @@ class Graph:
         return (points * self.indices.shape[1] + ranks)[order]
 
 
-def regions(points: Floats, weights: Floats) -> list[Graph]:
-    """A graph for each connected part. None depends on the points of another."""
-    lengths, indices = nearest_neighbors(points, min(DEGREE, len(points) - 1))
-    parts = connected_components(adjacency(indices, np.ones(indices.shape)), directed=False)[1]
-    places, graphs = np.empty(len(points), dtype=np.int32), []
-    for own in members_of(parts):
-        places[own] = np.arange(len(own))
-        graphs.append(Graph(own, points[own], weights[own], lengths[own], places[indices[own]]))
-    return graphs
-
-
 def adjacency(indices: Labels, strengths: Floats) -> sparse.csr_array:
     n, degree = indices.shape
     starts = np.arange(0, n * degree + 1, degree, dtype=np.int32)
@@ -115,3 +114,22 @@ def members_of(labels: Labels) -> list[Indices]:
 def renumbered(labels: Labels) -> Labels:
     """In the same order, without holes."""
     return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
+
+
+def majority(groups: Labels | Indices, labels: Labels) -> Labels:
+    """The commonest label in each group."""
+    owners, found, counts = overlaps(groups.astype(np.int32), labels, np.ones(len(labels)))
+    order = np.argsort(counts, kind="stable")
+    commonest = np.zeros(groups.max() + 1, dtype=np.int32)
+    commonest[owners[order]] = found[order]
+    return commonest
+
+
+def common_share(one: Labels, other: Labels) -> float:
+    """The share of the points that have the label in `other` that is commonest in their cluster."""
+    return float(np.mean(majority(one, other)[one] == other))
+
+
+def sizes_of(labels: Labels, weights: Floats, count: int = 0) -> Floats:
+    """The weight of each cluster, and of at least `count`."""
+    return np.asarray(np.bincount(labels, weights, count), dtype=float)

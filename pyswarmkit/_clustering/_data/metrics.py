@@ -100,11 +100,6 @@ class ClassicalScaling(Versioned):
     def width(self) -> int:
         return self.basis.shape[1]
 
-    @property
-    def distortion(self) -> float:
-        """Roots of distances bend a cluster, so a boundary must be more likely real than not."""
-        return 0 if self.power == 2 else 0.5
-
     def __call__(self, distances: Floats) -> Floats:
         squares = np.minimum(distances[:, self.landmarks], 1e70) ** self.power
         # A product's last bits depend on the row's place in the block. Equal rows must stay equal.

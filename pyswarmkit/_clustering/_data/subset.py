@@ -3,12 +3,15 @@
 import numpy as np
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._clustering._data.cleaning import is_few_values, unround
 from pyswarmkit._clustering._data.drawing import Draw
 from pyswarmkit._clustering._data.lazy import lazy
 from pyswarmkit._clustering._data.projection import PrincipalComponents
+from pyswarmkit._clustering._data.rounding import dither_columns, few_values, spread_copies
 from pyswarmkit._clustering._data.table import Labels
 from pyswarmkit._ext.cluster.assignment import Assigner, tally
+
+# A sample has at least so many rows, if X has.
+LEAST_SUBSET = 4096
 
 
 class Subset:
@@ -30,8 +33,8 @@ class Subset:
         Whether X has further distinct rows.
     n_varying : int
         The number of columns of `points` that are not constant, but at least 1.
-    is_few_values : bool
-        Whether the points are a few values that are each repeated, and so a cluster each.
+    values : ndarray or None
+        The few points that make up nearly all rows, and so are a cluster each, if there are such.
     """
 
     def __init__(
@@ -46,11 +49,13 @@ class Subset:
             shares = self.repeats / self.repeats.sum()
             self.components = PrincipalComponents(self.table, self.indices, shares, rng)
         self.points = self.components.points if self.components else self.table.take(self.indices)
-        self.is_few_values = is_few_values(self.points, self.repeats)
+        self.values = few_values(self.points, self.repeats)
+        self.is_few_values = self.values is not None
         if unrounded_size and not self.is_few_values and not self.components:
-            origins, self.points, self.repeats = unround(
+            origins, points, self.repeats = spread_copies(
                 self.points, self.repeats, unrounded_size, rng
             )
+            self.points = dither_columns(points, rng)
             self.indices = self.indices[origins]
         self.weights = self.repeats / self.repeats.sum()
         self.assigner = Assigner(self.points, self.weights)

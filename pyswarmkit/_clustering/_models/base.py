@@ -86,6 +86,8 @@ class Clusters(Versioned, ABC):
         return (middles * (1 + deviations * spreads)) ** 3 * (1 + 1e-9)
 
     def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:
+        if version > 2:
+            return state
         # A model of format 1 that was stored again in format 2 has none.
         known, count = state.pop("reaches"), len(state["centers"])
         state["thresholds"] = known if len(known) == count else np.full(count, np.inf)

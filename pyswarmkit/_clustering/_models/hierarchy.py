@@ -84,6 +84,12 @@ class Hierarchy(Versioned):
         clusters = labeller.clusters
         return clusters.groups if isinstance(clusters, Level) else self.tree.owners
 
+    def stability(self, labeller: Labeller) -> Floats:
+        """Of the clusters at the level that `labeller` has. Trees of format 3 cannot tell."""
+        if self.tree.witnesses is None:
+            return np.full(len(labeller.clusters.centers), np.nan)
+        return self.tree.witnesses.stability(self.groups_under(labeller))
+
     def same_clusters(self, one: Labeller, other: Labeller) -> Indices:
         """For each cluster of one level, the cluster of the other with the same leaves, or -1."""
         ours, theirs = self.groups_under(one), self.groups_under(other)

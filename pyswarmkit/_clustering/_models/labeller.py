@@ -44,7 +44,8 @@ class Labeller(Versioned):
         )
 
     def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:
-        state["units"] = state["units"]._replace(imputer=Imputer(state["clusters"].centers))
+        if version <= 2:
+            state["units"] = state["units"]._replace(imputer=Imputer(state["clusters"].centers))
         return state
 
     def labels(self, table: Table) -> Labels:

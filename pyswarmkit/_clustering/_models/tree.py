@@ -16,6 +16,7 @@ from pyswarmkit._clustering._data.graph import members_of
 from pyswarmkit._clustering._data.projection import Projection
 from pyswarmkit._clustering._data.table import Indices, Labels
 from pyswarmkit._clustering._models.base import Clusters
+from pyswarmkit._clustering._models.witnesses import Witnesses
 from pyswarmkit._ext.cluster.assignment import Assigner, nearest_within
 from pyswarmkit._ext.cluster.merging import ward_links
 from pyswarmkit._versioned import Versioned
@@ -37,6 +38,7 @@ class Tree(Versioned):
     owners: Labels  # the cluster of each leaf, in ascending order
     links: Indices
     variance: float  # within leaves, for each coordinate
+    witnesses: Witnesses | None = None  # a tree of format 3 has none
 
     @classmethod
     def of(
@@ -78,6 +80,7 @@ class Tree(Versioned):
             sizes=self.sizes[leaves],
             owners=numbers[self.owners[leaves]],
             links=links[links.min(axis=1) >= 0],
+            witnesses=self.witnesses and self.witnesses.select(leaves, len(self.owners)),
         )
 
     def joins(self) -> list[tuple[int, int]]:

@@ -11,9 +11,6 @@ from pyswarmkit._clustering._data.table import Labels
 from pyswarmkit._clustering._search.pipeline import Outcome
 from pyswarmkit._clustering._search.settings import Settings
 
-# In even ground, a point's nearest neighbor lies this far inside its fourth, in the log of the
-# volume, about once in 100 times. So many times more, and points come in tiny groups.
-_PAIRED, _PAIRED_SHARE = 5.7, 0.2
 _DOMINANT_SHARE = 0.99
 
 Doubt = tuple[str, type[Warning]]
@@ -41,19 +38,12 @@ def _limits(count: int, outcome: Outcome, subset: Subset, settings: Settings) ->
     ):
         found = f"Found {count} clusters with an upper limit of {most}."
         yield f"{found} There may be more: raise max_clusters.", ConvergenceWarning
-    elif subset.is_sample and _paired_share(outcome) > _PAIRED_SHARE:
+    elif subset.is_sample and outcome.has_tiny_groups:
         yield (
             f"X seems to hold clusters too small to show in a sample of {len(subset)} rows. "
             "Set max_clusters to the count that you expect, which enlarges the sample.",
             ConvergenceWarning,
         )
-
-
-def _paired_share(outcome: Outcome) -> float:
-    if not outcome.graphs:
-        return 0
-    steps = [g.dimension * (g.log_lengths[:, 3] - g.log_lengths[:, 0]) for g in outcome.graphs]
-    return float(np.mean(np.concatenate(steps) > _PAIRED))
 
 
 def _units(subset: Subset, labels: Labels, names: Any) -> Iterator[Doubt]:

@@ -66,7 +66,11 @@ class _Passes:
     def __init__(
         self, source: Source, subset: Subset, outcome: Outcome, settings: Settings
     ) -> None:
-        self.source, self.settings, self.units = source, settings, subset.table.units
+        self.source = source
+        self.settings = settings
+        self.units = subset.table.units
+        if self.units.imputer is not None:
+            self.units = self.units._replace(imputer=self.units.imputer.typical())
         self.weight_scale = 1.0 if source.weights is None else safe_scale(source.weights.max())
         self.bounded = partial(
             with_thresholds, subset=subset, is_noise=outcome.is_noise, settings=settings

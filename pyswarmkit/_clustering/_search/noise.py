@@ -1,6 +1,7 @@
 """Which points belong to no cluster."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,26 +10,26 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._data.graph import DEGREE, Graph
 from pyswarmkit._clustering._data.subset import means_of
 from pyswarmkit._clustering._data.table import Labels, squared_lengths
-
-TERMS = [
-    *("over_peak", "over_usual", "over_neighbors", "near_over_peak", "over_region", "mutual"),
-    *("cluster_size", "cluster_unevenness", "cluster_mutual", "cluster_cut", "dimension"),
-]
-
+from pyswarmkit._clustering._search.fgbf import Partition
 
 # A dense core is a tenth of a cluster, whose points have under one chance in ten of being noise.
 _CORE_SHARE, _CORE_LOGIT = 0.1, math.log(1 / 9)
 # A rare group is sparse too. Noise differs in having so many times the usual cluster's variance.
 _NOISE_VARIANCE = 2
+# The merit is fitted to be 0 for a cluster of noise. Under this share of the usual one, it may be.
+_NOISE_MERIT = 0.25
 
 
 def find_noise(
-    points: Floats, labels: Labels, logits: Floats
+    points: Floats, partition: Partition, logits: Floats
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Which points are noise, and which clusters are more than that."""
-    is_noise, sizes = logits > 0, np.bincount(labels)
+    labels = partition.labels
+    is_noise = logits > 0
+    sizes = np.bincount(labels)
     has_core = np.bincount(labels, logits < _CORE_LOGIT) > np.maximum(DEGREE, _CORE_SHARE * sizes)
     is_dense = has_core | (2 * np.bincount(labels, is_noise) < sizes)
+    is_dense &= partition.merits > _NOISE_MERIT * partition.merit
     if is_dense.all() or not is_dense.any():
         return is_noise & is_dense[labels], np.ones(len(sizes), dtype=bool)
     weights = np.where(is_noise & is_dense[labels], 0.0, 1.0)
@@ -39,7 +40,7 @@ def find_noise(
     return is_noise & ~is_rare[labels], is_dense | is_rare
 
 
-def noise_terms(graph: Graph, labels: Labels) -> Floats:
+def noise_terms(graph: Graph, labels: Labels) -> dict[str, Any]:
     """For each point: how sparse its ground is beside its cluster's, and what that is like."""
     radii, near_radii = math.sqrt(graph.dimension) * graph.local[:, :2].T
     mutual = (graph.return_ranks > 0).mean(axis=1)
@@ -51,20 +52,16 @@ def noise_terms(graph: Graph, labels: Labels) -> Floats:
     near_peaks = np.minimum.reduceat(near_radii[order], starts)[labels]
     deviations = radii - (np.bincount(labels, radii) / sizes)[labels]
     spreads = np.sqrt(np.bincount(labels, deviations**2) / sizes)[labels]
-    excesses = [
-        radii - peaks,
-        radii - usual,
-        radii - radii[graph.indices].mean(axis=1),
-        near_radii - near_peaks,
-        near_radii - np.quantile(near_radii, 0.1),
-    ]
-    return np.column_stack(
-        [
-            *np.arcsinh(excesses),
-            mutual,
-            np.log(sizes)[labels],
-            np.log(spreads + 0.05),
-            *((np.bincount(labels, share) / sizes)[labels] for share in (mutual, cut)),
-            np.full(len(graph), math.log(graph.dimension)),
-        ]
-    )
+    return {
+        "over_peak": np.arcsinh(radii - peaks),
+        "over_usual": np.arcsinh(radii - usual),
+        "over_neighbors": np.arcsinh(radii - radii[graph.indices].mean(axis=1)),
+        "near_over_peak": np.arcsinh(near_radii - near_peaks),
+        "over_all": np.arcsinh(near_radii - np.quantile(near_radii, 0.1)),
+        "mutual": mutual,
+        "cluster_size": np.log(sizes)[labels],
+        "cluster_unevenness": np.log(spreads + 0.05),
+        "cluster_mutual": (np.bincount(labels, mutual) / sizes)[labels],
+        "cluster_cut": (np.bincount(labels, cut) / sizes)[labels],
+        "dimension": math.log(graph.dimension),
+    }

@@ -8,27 +8,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._criteria.network import Networks
 from pyswarmkit._clustering._data.embedding import Embedding
-from pyswarmkit._clustering._data.graph import Graph, regions, renumbered
+from pyswarmkit._clustering._data.graph import renumbered
 from pyswarmkit._clustering._data.neighbors import nearest_centers
 from pyswarmkit._clustering._data.subset import Subset, means_of
-from pyswarmkit._clustering._data.table import Labels
+from pyswarmkit._clustering._data.table import Indices, Labels
+from pyswarmkit._clustering._data.views import AS_GIVEN
 from pyswarmkit._clustering._models.base import Clusters
 from pyswarmkit._clustering._models.round import RoundClusters
 from pyswarmkit._clustering._models.tree import Tree
+from pyswarmkit._clustering._models.witnesses import Witnesses
+from pyswarmkit._clustering._search.fgbf import Partition
 from pyswarmkit._clustering._search.limits import best_level, condense
 from pyswarmkit._clustering._search.noise import find_noise, noise_terms
 from pyswarmkit._clustering._search.outliers import are_made_of_noise, with_thresholds
-from pyswarmkit._clustering._search.region import Ranking, RegionSearch
-from pyswarmkit._clustering._search.round import search_round
-from pyswarmkit._clustering._search.settings import Settings
+from pyswarmkit._clustering._search.round import refits_to_halves, search_round
+from pyswarmkit._clustering._search.scales import search_scales
+from pyswarmkit._clustering._search.settings import LEAST_POINTS, Settings
 from pyswarmkit._clustering._search.shapes import Shapes
+from pyswarmkit._clustering._search.swarm import ViewSwarm
 from pyswarmkit._ext.cluster.linking import CEILING, link
-from pyswarmkit._progress import ProgressBar
 
-# Fewer points than this have no shape to speak of.
-_LEAST_POINTS = 12
 # The tree has about so many leaves, unless their means would hold more than so many numbers.
 _LEAVES, _LEAF_NUMBERS = 64, 2**19
 
@@ -45,82 +47,82 @@ class Outcome(NamedTuple):
     scores: dict[int, float]
     n_iter: int
     n_unlimited: int | None = None
-    graphs: Sequence[Graph] = ()
+    has_tiny_groups: bool = False
 
 
 class Pipeline:
     def __init__(self, subset: Subset, settings: Settings, networks: Networks) -> None:
-        self.subset, self.settings, self.networks = subset, settings, networks
+        self.subset = subset
+        self.settings = settings
+        self.networks = networks
         self.embedding = Embedding(subset)
         self.counts = settings.counts(len(subset), is_limited=False)
-        self.graphs: list[Graph] = []
+        self.swarm: ViewSwarm | None = None
 
     def run(self, rng: np.random.Generator, earlier: Labels | None) -> Outcome:
         """`earlier` holds the points' labels under a fit to begin from."""
         subset, settings = self.subset, self.settings
-        if settings.shape == "round" or len(subset) < _LEAST_POINTS or subset.is_few_values:
+        if settings.shape == "round" or len(subset) < LEAST_POINTS or subset.is_few_values:
             return self._round(rng, earlier)
-        self.graphs = regions(self.embedding.points, subset.weights)
-        rankings = self._search(int(rng.integers(2**63)), earlier)
-        labels, is_noise = self._label(rankings)
-        n_unlimited = int(labels.max()) + 1 + sum(r.n_forgone for r in rankings)
-        labels, scores = self._keep_to_counts(labels, is_noise, rankings)
+        found = search_scales(subset, self.embedding, settings, self.networks, rng, earlier)
+        self.swarm = swarm = found.swarm
+        labels, is_noise = self._without_noise(swarm, found.partition)
+        labels, scores = self._keep_to_counts(labels, is_noise, swarm.regrets())
         labels, is_noise = self._keep_to_size(labels, is_noise)
-        clusters = Shapes(subset, self.embedding, self.graphs, labels, is_noise).simplest(settings)
-        n_iter = max(ranking.n_iter for ranking in rankings)
-        tree = self._tree(labels, is_noise)
-        return Outcome(clusters, tree, labels, is_noise, scores, n_iter, n_unlimited, self.graphs)
 
-    def _search(self, seed: int, earlier: Labels | None) -> list[Ranking]:
-        """Every region gets the same seed, so that none depends on how many come before it."""
-        counts = self.counts if len(self.graphs) == 1 else (1, self.counts[1])
-        rankings, count = [], 0
-        distortion = getattr(self.subset.table.units.metric, "distortion", 0)
-        is_silent = not self.settings.verbose
-        with ProgressBar(self.graphs, "MDPSOClustering", unit="region", disable=is_silent) as bar:
-            for graph in bar:
-                start = None if earlier is None else renumbered(earlier[graph.members])
-                search = RegionSearch(graph, counts, self.settings, self.networks, distortion)
-                rankings.append(search.run(seed, start))
-                count += rankings[-1].best.n_clusters
-                bar.set_postfix(clusters=count, refresh=False)
-        return rankings
+        scale, graph = swarm.scale, swarm.views[AS_GIVEN].graph
+        nearest = scale.given_neighbors(graph.indices[:, 0])
+        spacing = graph.spacing * graph.spread
+        shapes = Shapes(subset, self.embedding, nearest, spacing, labels, is_noise)
+        partitions, trust = swarm.witnesses()
+        witnesses = [scale.of_given(partition) for partition in partitions]
+        tree = self._witnessed(self._tree(labels, is_noise), labels, is_noise, witnesses, trust)
+        n_unlimited = max(swarm.n_unlimited, found.partition.count)
+        has_tiny_groups = found.repeats is not None and n_unlimited == 1
+        return Outcome(
+            shapes.simplest(settings),
+            tree,
+            labels,
+            is_noise,
+            scores,
+            swarm.n_iter,
+            n_unlimited,
+            has_tiny_groups,
+        )
 
-    def _label(self, rankings: list[Ranking]) -> tuple[Labels, Mask]:
-        """The best partitions together. Clusters of noise are dissolved."""
-        labels, logits = np.zeros(len(self.subset), dtype=np.int32), np.zeros(len(self.subset))
-        count = 0
-        for graph, ranking in zip(self.graphs, rankings, strict=True):
-            own = ranking.best.labels
-            labels[graph.members], count = own + count, count + ranking.best.n_clusters
-            logits[graph.members] = self.networks.noise(noise_terms(graph, own))
-        is_noise, is_real = find_noise(self.embedding.points, labels, logits)
+    def _without_noise(self, swarm: ViewSwarm, found: Partition) -> tuple[Labels, Mask]:
+        """The labels of the subset's points, and which are noise. Clusters of noise dissolve."""
+        scale = swarm.scale
+        labels = scale.of_given(found.labels)
+        if not self.settings.outliers:
+            return renumbered(labels), np.zeros(len(labels), dtype=bool)
+        logits = self.networks.noise.of(noise_terms(swarm.views[AS_GIVEN].graph, found.labels))
+        is_noise, is_real = find_noise(scale.points, found, logits)
+        is_noise = scale.of_given(is_noise.astype(np.int32)) > 0
+        is_real &= np.bincount(labels, ~is_noise, len(is_real)) > 0
         if np.count_nonzero(is_real) < self.counts[0]:
-            return labels, is_noise & is_real[labels]
+            return renumbered(labels), is_noise & is_real[labels]
         return self._dissolve(labels, is_noise, is_real)
 
     def _keep_to_counts(
-        self, labels: Labels, is_noise: Mask, rankings: list[Ranking]
+        self, labels: Labels, is_noise: Mask, regrets: dict[int, float]
     ) -> tuple[Labels, dict[int, float]]:
-        """Also gives the scores: the least regret for each count that one region could make."""
-        count, (least, most), criterion = labels.max() + 1, self.counts, self.settings.criterion
-        scores = {1: math.inf}
-        for ranking in rankings:
-            for own, regret in ranking.regrets.items():
-                total = int(count + own - ranking.best.n_clusters)
-                scores[total] = min(regret, scores.get(total, math.inf))
+        """Also gives the scores of the counts."""
+        count = int(labels.max()) + 1
+        least, most = self.counts
+        criterion = self.settings.criterion
+        scores = {1: math.inf} | regrets | {count: 0.0}
         if criterion is not None or not least <= count <= most:
             tree = self._tree(labels, is_noise)
-            leaves, n_leaves = tree.leaves_of(self.embedding.points, labels), len(tree.owners)
+            leaves = tree.leaves_of(self.embedding.points, labels)
+            n_leaves = len(tree.owners)
             if criterion is not None:
                 counts = range(min(least, n_leaves), most + 1)
                 labels, scores = best_level(tree, leaves, counts, self.subset, criterion)
             else:
                 count = min(max(count, least), most, n_leaves)
-                labels, scores[count] = (
-                    renumbered(next(tree.cuts(range(count, count + 1)))[leaves]),
-                    0,
-                )
+                labels = renumbered(next(tree.cuts(range(count, count + 1)))[leaves])
+                scores[count] = 0.0
             is_noise &= (np.bincount(labels, ~is_noise) > 0)[labels]
         return labels, {int(k): scores[k] for k in sorted(scores) if least <= k <= most}
 
@@ -149,19 +151,32 @@ class Pipeline:
         n_leaves = max(min(_LEAVES, _LEAF_NUMBERS // width), 2 * self.counts[0])
         points, weights = embedding.points[~is_noise], self.subset.weights[~is_noise]
         tree = Tree.of(embedding.projection, points, weights, labels[~is_noise], n_leaves)
-        links: list[tuple[float, int, int, int]] = []
-        for graph in self.graphs:
-            nodes, leaves = np.unique(labels[graph.members], return_inverse=True)
-            if len(nodes) > 1:
-                layers, clusters = self.networks.linkage.layers, nodes.tolist()
-                children, separations, _ = link(graph, leaves.astype(np.int32), layers)
-                for (a, b), height in zip(
-                    children, np.maximum.accumulate(separations), strict=True
-                ):
-                    links.append((height, len(links), clusters[a], clusters[b]))
-                    clusters.append(clusters[a])
-        pairs = [row[2:] for row in sorted(links) if row[0] < CEILING]
-        return replace(tree, links=np.array(pairs, dtype=np.intp).reshape(-1, 2))
+        return tree if self.swarm is None else replace(tree, links=self._links(self.swarm, labels))
+
+    def _links(self, swarm: ViewSwarm, labels: Labels) -> Indices:
+        """Pairs of clusters that overlap, the least separated first."""
+        leaves = swarm.scale.from_given(labels)
+        clusters = np.unique(leaves).tolist()
+        graph = swarm.views[AS_GIVEN].graph
+        children, separations, _ = link(graph, renumbered(leaves), self.networks.linkage.layers)
+        pairs = []
+        for (a, b), height in zip(children, np.maximum.accumulate(separations), strict=True):
+            if height < CEILING:
+                pairs.append((clusters[a], clusters[b]))
+            clusters.append(clusters[a])
+        return np.array(pairs, dtype=np.intp).reshape(-1, 2)
+
+    def _witnessed(
+        self,
+        tree: Tree,
+        labels: Labels,
+        is_noise: Mask,
+        partitions: Sequence[Labels],
+        trust: Floats,
+    ) -> Tree:
+        leaves = tree.leaves_of(self.embedding.points, labels)
+        weights = self.subset.weights * ~is_noise
+        return replace(tree, witnesses=Witnesses.of(leaves, weights, partitions, trust))
 
     def _round(self, rng: np.random.Generator, earlier: Labels | None) -> Outcome:
         subset, settings = self.subset, self.settings
@@ -182,4 +197,7 @@ class Pipeline:
         if labels.max() + 1 < len(centers):
             centers = means_of(subset.points, subset.weights * ~is_noise, labels)
         clusters = RoundClusters(subset.lift(centers), variance)
-        return Outcome(clusters, self._tree(labels, is_noise), labels, is_noise, scores, n_iter)
+        refits = [labels] if subset.is_few_values else refits_to_halves(subset, len(centers), rng)
+        tree = self._tree(labels, is_noise)
+        tree = self._witnessed(tree, labels, is_noise, refits, np.ones(len(refits)))
+        return Outcome(clusters, tree, labels, is_noise, scores, n_iter)

@@ -10,15 +10,16 @@ from pyswarmkit._clustering._criteria.classic import Criterion
 from pyswarmkit._clustering._data.cleaning import is_wild
 from pyswarmkit._clustering._data.drawing import COMPARED_ROWS, Draw, distinct_rows, spread_over
 from pyswarmkit._clustering._data.metrics import units_for
-from pyswarmkit._clustering._data.subset import Subset
+from pyswarmkit._clustering._data.subset import LEAST_SUBSET, Subset
 from pyswarmkit._clustering._data.table import NARROW, Source
 
 SHAPES = ("auto", "round", "elliptical", "connected")
 # The share of its velocity that a particle keeps.
 INERTIA = 0.5
+# Fewer points than this have no shape to speak of.
+LEAST_POINTS = 12
 _ROUND_LIMITS = (10, 256)
 _ROWS_PER_CLUSTER = 64
-_LEAST_SUBSET = 4096
 
 
 @dataclass(frozen=True)
@@ -73,14 +74,16 @@ class Settings:
         if not self.cleans:
             return Subset(draw, total, is_sample)
         draw = self._if_enough(draw.keep(~is_wild(draw)), draw)
-        size = max(len(draw.indices), _LEAST_SUBSET) if len(draw.indices) > self.min_clusters else 0
-        return Subset(draw, total, is_sample, unrounded_size=size)
+        if self.shape != "round" or len(draw.indices) <= self.min_clusters:
+            return Subset(draw, total, is_sample)
+        # The search of round clusters has no other view of rounded numbers than this.
+        return Subset(draw, total, is_sample, unrounded_size=max(len(draw.indices), LEAST_SUBSET))
 
     def _if_enough(self, smaller: Draw, whole: Draw) -> Draw:
         return smaller if len(smaller.indices) >= self.min_clusters else whole
 
     def _subset_size(self, n_rows: int) -> int:
-        least = COMPARED_ROWS if self.min_clusters == self.max_clusters else _LEAST_SUBSET
+        least = COMPARED_ROWS if self.min_clusters == self.max_clusters else LEAST_SUBSET
         if self.shape != "round":
             least = _ROWS_PER_CLUSTER * _ROUND_LIMITS[1]
         return max(_ROWS_PER_CLUSTER * self.counts(n_rows)[1], least)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._data.embedding import Embedding
-from pyswarmkit._clustering._data.graph import MOST_COLUMNS, Graph, members_of
+from pyswarmkit._clustering._data.graph import MOST_COLUMNS, members_of
 from pyswarmkit._clustering._data.neighbors import nearest_centers, nearest_neighbors
 from pyswarmkit._clustering._data.subset import Subset, means_of
 from pyswarmkit._clustering._data.table import Indices, Labels
@@ -13,12 +13,14 @@ from pyswarmkit._clustering._models.base import Clusters
 from pyswarmkit._clustering._models.connected import ConnectedClusters
 from pyswarmkit._clustering._models.elliptical import EllipticalClusters
 from pyswarmkit._clustering._models.round import RoundClusters
-from pyswarmkit._clustering._search.candidates import fit_mixture
+from pyswarmkit._clustering._search.particles import fit_mixture
 from pyswarmkit._clustering._search.settings import Settings
 
 _LLOYD_STEPS, _EM_STEPS = 8, 3
 # Gaussians may move up to this share of the points, if that parts no more first neighbors.
 _MENDED_SHARE = 0.05
+# And so many times the doubtful points: a boundary drawn on a graph winds to avoid its edges.
+_LEEWAY = 3
 # Prototypes that are spread evenly: enough to sketch the clusters, or to trace their rims.
 _PROTOTYPES, _RIM_PROTOTYPES = 200, 4096
 
@@ -26,25 +28,24 @@ _PROTOTYPES, _RIM_PROTOTYPES = 200, 4096
 class Shapes:
     """Models of the points that are not noise.
 
-    A model will do if it moves no more points than have their nearest neighbor in another
-    cluster, since the labels themselves are that uncertain. Across a gap, that is none.
+    A model will do if it moves about as few points as have their nearest neighbor in another
+    cluster, since the labels themselves are that uncertain. Across a gap, that is none. `nearest`
+    holds those neighbors, and `spacing` their usual distance.
     """
 
     def __init__(
         self,
         subset: Subset,
         embedding: Embedding,
-        graphs: list[Graph],
+        nearest: Indices,
+        spacing: float,
         labels: Labels,
         is_noise: NDArray[np.bool_],
     ) -> None:
         self.subset, self.embedding, self.kept = subset, embedding, np.flatnonzero(~is_noise)
         self.labels, self.weights = labels[self.kept], subset.weights[self.kept]
         self.centers = means_of(subset.points[self.kept], self.weights, self.labels)
-        self.spacing = min(graph.spacing * graph.spread for graph in graphs)
-        nearest = np.empty(len(subset), dtype=np.intp)
-        for graph in graphs:
-            nearest[graph.members] = graph.members[graph.indices[:, 0]]
+        self.spacing = spacing
         places = np.where(is_noise, -1, np.cumsum(~is_noise) - 1)
         self._nearest = places[nearest[self.kept]]
         self.n_doubtful = self._count_doubtful(self.labels)
@@ -78,7 +79,7 @@ class Shapes:
         for n_steps in (_EM_STEPS, 1):
             labels, means, whiteners, offsets = mixture.fit(self.labels, n_steps, 0)
             is_better = self._count_doubtful(labels) <= self.n_doubtful
-            n_allowed = max(self.n_doubtful, is_better * _MENDED_SHARE * len(labels))
+            n_allowed = max(_LEEWAY * self.n_doubtful, is_better * _MENDED_SHARE * len(labels))
             is_whole = len(means) == len(self.centers) and np.unique(labels).size == len(means)
             if is_whole and (is_required or self._will_do(labels, n_allowed)):
                 centers, projection = self.subset.lift(self.centers), self.embedding.projection

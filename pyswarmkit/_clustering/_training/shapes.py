@@ -1,10 +1,12 @@
 """Generated clusters of any shape, in a plane or in space. Each family returns a list of them."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 from scipy.stats import ortho_group
 
@@ -13,7 +15,7 @@ from pyswarmkit._checks import Floats
 Parts = list[Floats]
 
 
-def log_uniform(rng: Generator, low: float, high: float, size: int | None = None) -> Floats:
+def log_uniform(rng: Generator, low: float, high: float, size: Any = None) -> Any:
     return np.exp(rng.uniform(np.log(low), np.log(high), size))
 
 
@@ -75,7 +77,7 @@ def _stroke(rng: Generator, n: int, is_even: bool) -> Floats:
 
 def _letter(rng: Generator, n: int, is_even: bool) -> Floats:
     """A spine with arms, as in E, T or a comb."""
-    points, count = _square(rng, 3 * n, is_even), rng.integers(1, 6)
+    points, count = _square(rng, 3 * n, is_even), int(rng.integers(1, 6))
     width = max(rng.uniform(0.2, 0.6) / max(count, 2), 1.5 / n**0.5)
     places = np.linspace(width - 1, 1 - width, count) if count > 1 else rng.uniform(-0.8, 0.8)
     is_arm = np.abs(points[:, 1:] - places).min(axis=1) < width
@@ -98,7 +100,9 @@ def collage(rng: Generator) -> Parts:
     count, is_even = int(log_uniform(rng, 2, 12)), rng.random() < 0.2
     usual, unequal = log_uniform(rng, 60, 2400 / count**0.7), rng.uniform(0, 0.9)
     kinds, roomy = rng.choice(len(_FIGURES), rng.choice([1, 3, 9])), log_uniform(rng, 1.5, 12)
-    parts, cores, spacings = [], [], []
+    parts: Parts = []
+    cores: Parts = []
+    spacings: list[float] = []
     for _ in range(count):
         scale = np.exp(unequal * rng.normal() * 0.7)
         kind = _FIGURES[rng.choice(kinds)]
@@ -138,7 +142,7 @@ def carved(rng: Generator) -> Parts:
     else:
         if kind == 1:
             points = points[np.hypot(*points.T) < 1]
-            levels, slopes = np.hypot(*points.T), 1
+            levels, slopes = np.hypot(*points.T), np.ones(1)
         else:
             height, rate = rng.uniform(0, 0.2), rng.uniform(2, 9)
             levels = (points[:, 1] + 1 + height * np.sin(rate * points[:, 0])) / 2
@@ -155,7 +159,7 @@ def interleaved(rng: Generator, n_rows: int | None = None) -> Parts:
     """Spirals, rings within rings, moons or parallel lines, whose arms are 1 apart."""
     count, kind, t = rng.integers(2, 5), rng.integers(4), np.linspace(0, 1, 400)
     if kind == 0:
-        count = min(count, 3)
+        count = np.minimum(count, 3)
         angles = rng.uniform(1.5, 3) + t * rng.uniform(4, 13)
         turns = np.exp(2j * np.pi * np.arange(count) / count)
         curves = [count * angles / (2 * np.pi) * np.exp(1j * angles) * turn for turn in turns]
@@ -170,7 +174,8 @@ def interleaved(rng: Generator, n_rows: int | None = None) -> Parts:
         curves = [length * t + 1j * (row + height * np.sin(length * t)) for row in range(count)]
     lengths = np.array([np.abs(np.diff(curve)).sum() for curve in curves])
     is_even, width = rng.random() < 0.5, log_uniform(rng, 0.02, 0.33)
-    per_length = log_uniform(rng, 3 if is_even and width < 0.15 else 12, 90)
+    is_line = is_even and width < 0.15
+    per_length = log_uniform(rng, 2, 30) if is_line else log_uniform(rng, 12, 90)
     sizes = per_length * (lengths if rng.random() < 0.5 else np.full(len(curves), lengths.max()))
     sizes = np.maximum(sizes * (n_rows or min(sizes.sum(), 4000)) / sizes.sum(), 40).astype(int)
     pairs, seed = zip(curves, sizes, strict=True), rng.integers(2**32)
@@ -179,7 +184,7 @@ def interleaved(rng: Generator, n_rows: int | None = None) -> Parts:
 
 def touching(rng: Generator) -> Parts:
     """Even discs or diamonds that touch, or that a thin bridge joins."""
-    n, is_even, is_diamond = log_uniform(rng, 60, 500), rng.random() < 0.5, rng.random() < 0.3
+    n, is_even, is_diamond = log_uniform(rng, 35, 500), rng.random() < 0.5, rng.random() < 0.3
     parts, bridge = [], rng.choice([0, rng.uniform(0.2, 0.8)])
     cells = rng.permutation(9)[: rng.integers(2, 10)] if rng.random() < 0.5 else range(2)
     for cell in cells:
@@ -220,10 +225,36 @@ def solids(rng: Generator) -> Parts:
     return parts
 
 
+def tracks(rng: Generator) -> Parts:
+    """Random walks side by side, which are clumps on a string at every scale."""
+    n, d = int(log_uniform(rng, 300, 2500)), rng.choice([2, 2, 3])
+    times = np.linspace(0, 1, n)
+    if rng.random() < 0.5:
+        times = np.cumsum(np.exp(gaussian_filter1d(rng.normal(0, 3, n), 5)))
+        times /= times[-1]
+    parts, height, drifts = [], 0.0, rng.random() < 0.4
+    for _ in range(rng.integers(1, 6)):
+        walk = np.cumsum(rng.normal(size=(n, d)), axis=0) / n**0.5
+        if drifts:
+            walk[:, 0] = walk[:, 0] * rng.choice([0, 1]) + times * log_uniform(rng, 2, 12)
+        walk[:, 1] += height - walk[:, 1].min()
+        height = walk[:, 1].max() + log_uniform(rng, 0.05, 1)
+        parts.append(walk)
+    return parts
+
+
 def figure(rng: Generator) -> Parts:
     """One figure alone."""
     kind = _FIGURES[rng.integers(len(_FIGURES))]
     return [kind(rng, int(log_uniform(rng, 90, 3000)), rng.random() < 0.2)]
+
+
+def even(rng: Generator) -> Parts:
+    """Even ground, in which chance alone leaves gaps."""
+    n = int(log_uniform(rng, 80, 3000))
+    points = rng.uniform(-1, 1, (n, rng.choice([1, 2, 2, 2, 2, 2, 3])))
+    is_inside = np.linalg.norm(points, rng.choice([2, np.inf, np.inf]), axis=1) < 1
+    return [points[is_inside]]
 
 
 def dense(rng: Generator) -> Parts:
@@ -231,17 +262,19 @@ def dense(rng: Generator) -> Parts:
     n = int(log_uniform(rng, 4000, 16_000))
     if rng.random() < 0.3:
         return interleaved(rng, n)
-    kind = rng.choice([_arc, _arc, _arc, _stroke, _stroke, _letter])
+    kinds = [_arc, _arc, _arc, _stroke, _stroke, _letter]
+    kind = kinds[rng.choice(len(kinds))]
     return [kind(rng, n, False)[:n]]
 
 
 FAMILIES: dict[Callable[[Generator], Parts], float] = {
-    collage: 7,
-    carved: 2,
-    interleaved: 3,
-    touching: 0.7,
+    collage: 9,
+    carved: 3,
+    interleaved: 4.5,
+    touching: 1.3,
     patches: 1.1,
     solids: 0.8,
     figure: 1.5,
-    dense: 5,
+    dense: 2.5,
+    tracks: 1.3,
 }

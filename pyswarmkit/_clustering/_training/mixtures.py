@@ -1,21 +1,22 @@
 """Generated clusters about centers, in any number of columns. Each family returns a list."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy.stats import ortho_group
 from sklearn.preprocessing import normalize, scale
 
-from benchmarks.clustering.shapes import Parts, log_uniform
 from pyswarmkit._checks import Floats
+from pyswarmkit._clustering._training.shapes import Parts, log_uniform
 
 
 def _columns(rng: Generator) -> int:
     return int(rng.choice([1, 2, 2, 2, 2, 2, 3, 3, 4, 5, 7, 10, 16, 24, 50, 120]))
 
 
-def _draws(rng: Generator, law: str, n: int, d: int) -> Floats:
+def _draws(rng: Generator, law: str, n: int, d: int | np.integer) -> Floats:
     """Of about unit variance."""
     normal = rng.normal(size=(n, d))
     if law == "student":
@@ -35,7 +36,7 @@ def _law(rng: Generator) -> str:
     return str(rng.choice(["normal"] * 8 + ["student", "laplace", "ball", "ball", "box", "skewed"]))
 
 
-def _root(rng: Generator, d: int, stretch: float) -> Floats:
+def _root(rng: Generator, d: Any, stretch: float) -> Floats:
     """A root of a covariance."""
     turn = ortho_group.rvs(d, random_state=rng) if d > 1 and rng.random() < 0.7 else np.eye(d)
     return np.exp(stretch * rng.normal(size=(d, 1))) * turn
@@ -96,10 +97,11 @@ def lattice(rng: Generator) -> Parts:
 
 def large_lattice(rng: Generator) -> Parts:
     """So many that a few large parts seem to describe them about as well."""
-    centers = _grid(rng, rng.integers(6, 14, 2))
-    n = int(log_uniform(rng, 6000, 16_000) / len(centers))
-    centers = rng.normal(centers, rng.uniform(0, 0.08)) * log_uniform(rng, 9.5 / n**0.2, 6)
-    return [center + rng.normal(size=(n, 2)) for center in centers]
+    sides = rng.integers(6, 14, 2) if rng.random() < 0.7 else rng.integers(4, 10, 3)
+    centers = _grid(rng, sides)
+    n = max(int(log_uniform(rng, 4000, 16_000) / len(centers)), 14)
+    centers = rng.normal(centers, rng.uniform(0, 0.08)) * log_uniform(rng, 9.5 / n**0.2, 6.5)
+    return [center + rng.normal(size=(n, len(sides))) for center in centers]
 
 
 def overlapping(rng: Generator) -> Parts:
@@ -114,8 +116,12 @@ def overlapping(rng: Generator) -> Parts:
 def crossing(rng: Generator) -> Parts:
     """Long Gaussians that meet at an angle."""
     count, n, parts = rng.integers(2, 4), int(log_uniform(rng, 100, 900)), []
+    skew = rng.choice([0, rng.uniform(0, 1)])
     for angle in (np.arange(count) + rng.uniform(-0.2, 0.2, count)) * np.pi / count:
-        along = rng.normal((rng.uniform(0, 1.5) ** 2, 0), (1, log_uniform(rng, 0.04, 0.25)), (n, 2))
+        along = rng.normal(
+            (rng.uniform(0, 1.5) ** 2, 0), (1, log_uniform(rng, 0.004, 0.25)), (n, 2)
+        )
+        along[:, 0] += skew * along[:, 0].clip(min=0) ** 2
         parts.append(along @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     return parts
 
@@ -127,6 +133,18 @@ def rare(rng: Generator) -> Parts:
     roots = [_root(rng, d, 0.15)] * count
     centers = _packed(rng, roots, log_uniform(rng, 6, 16, count) + d**0.5 / 4)
     return [c + rng.normal(size=(n, d)) @ roots[0] for c, n in zip(centers, sizes, strict=True)]
+
+
+def outpost(rng: Generator) -> Parts:
+    """A handful of rows, clear of one or two very large groups."""
+    d = _columns(rng)
+    n = int(log_uniform(rng, 200, 16_000 if d < 20 else 9000))
+    sizes = [n // 2, n // 2] if rng.random() < 0.3 else [n]
+    sizes.append(int(log_uniform(rng, 6, 70)))
+    gaps = log_uniform(rng, 7, 12, len(sizes)) + d**0.5 * 3 / sizes[-1] ** 0.5
+    gaps[-1] *= rng.choice([1, log_uniform(rng, 1, 200)])
+    centers = _packed(rng, [np.eye(d)] * len(sizes), gaps)
+    return [rng.normal(center, 1, (n, d)) for center, n in zip(centers, sizes, strict=True)]
 
 
 def directions(rng: Generator) -> Parts:
@@ -172,6 +190,13 @@ def modes(rng: Generator) -> Parts:
     return [rng.lognormal(mean, spread, (n, d)) for mean in logs]
 
 
+def stays(rng: Generator) -> Parts:
+    """Small places far apart, between which the corpus lays roads."""
+    count, n = rng.integers(2, 7), log_uniform(rng, 60, 500)
+    centers = _packed(rng, [np.eye(2)] * count, log_uniform(rng, 40, 300, count))
+    return [rng.normal(center, 1, (int(n * log_uniform(rng, 0.5, 2)), 2)) for center in centers]
+
+
 def single(rng: Generator) -> Parts:
     """One group: normal, even, skewed or heavy in the tails."""
     d, n = _columns(rng), int(log_uniform(rng, 15, 3500))
@@ -209,17 +234,19 @@ def crowds(rng: Generator) -> Parts:
 
 FAMILIES: dict[Callable[[Generator], Parts], float] = {
     blobs: 8,
-    lattice: 1.3,
+    lattice: 2,
     large_lattice: 1,
-    overlapping: 1.2,
-    crossing: 0.8,
+    overlapping: 2.5,
+    crossing: 1.2,
     side_by_side: 0.6,
     rare: 1.5,
+    outpost: 1,
     directions: 1,
     measurements: 1.5,
-    modes: 0.4,
+    modes: 0.5,
+    stays: 0.5,
     single: 4,
-    plain: 5,
-    large: 3,
-    crowds: 0.5,
+    plain: 4,
+    large: 1.5,
+    crowds: 0.25,
 }
