@@ -11,7 +11,7 @@ EXPECTED = {
     "compiled_objective": "compiled -3",
     "constrained_design": "Cost 6059.71",
     "curve_fitting": r"pyswarmkit +\[[12]\.\d* +0\.\d+ +7\.[45]",
-    "demo": r"found 3 clusters.*\s+It found 5 ",
+    "demo": r"found 3 clusters.*\s+Their stability.*\s+It found 5 .*\s+Their stability",
     "select_features": r"PSOFeatureSelector .*\['x', 'y', 'z'\]",
 }
 _OUTPUT = re.compile(r"sphx-glr-script-out\n\n \.\. code-block:: none\n((?:\n| {4}.*\n)+)")
