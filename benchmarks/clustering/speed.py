@@ -114,6 +114,17 @@ def growth(folder: Path, seeds: int) -> Iterator[Row]:
             yield {"data": make.__name__, "rows": n_rows} | timing | memory
 
 
+def missing(folder: Path, seeds: int) -> Iterator[Row]:
+    """Five blobs with a tenth of their cells missing, beside the complete table."""
+    for shape in ((10**6, 5), (9000, 300), (300, 20_000)):
+        X = make_blobs(*shape, centers=5, random_state=0)[0]
+        holed = np.where(np.random.default_rng(0).random(shape) < 0.1, np.nan, X)
+        whole, timing = time_fit(X, seeds), time_fit(holed, seeds)
+        peak = _peak_bytes(partial(MDPSOClustering(random_state=0).fit, holed))
+        memory = {"peak MB": peak / 1e6, "X MB": X.nbytes / 1e6}
+        yield {"data": shape} | timing | {"ratio": timing["seconds"] / whole["seconds"]} | memory
+
+
 def _peak_bytes(function: Callable[[], Any]) -> int:
     tracemalloc.start()
     function()
@@ -122,7 +133,7 @@ def _peak_bytes(function: Callable[[], Any]) -> int:
     return peak
 
 
-PARTS = {part.__name__: part for part in (sweep, hdbscan, evoc, plscan, growth)}
+PARTS = {part.__name__: part for part in (sweep, hdbscan, evoc, plscan, growth, missing)}
 
 
 def main() -> None:

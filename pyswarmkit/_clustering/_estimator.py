@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -33,6 +34,9 @@ from pyswarmkit._clustering._data.distributed import is_distributed
 from pyswarmkit._clustering._data.metrics import METRICS, name_of
 from pyswarmkit._clustering._data.reading import read
 from pyswarmkit._clustering._data.subset import Subset
+from pyswarmkit._clustering._data.table import Source
+from pyswarmkit._clustering._mixed.encoding import Encoding
+from pyswarmkit._clustering._mixed.reading import read_mixed
 from pyswarmkit._clustering._models.hierarchy import Hierarchy
 from pyswarmkit._clustering._models.labeller import Labeller
 from pyswarmkit._clustering._search import diagnostics
@@ -68,7 +72,9 @@ class MDPSOClustering(
         covariance too. ``"connected"`` links several centers into a cluster of any form.
         With ``"auto"`` the data decide. That is the default, except that a fixed count or a
         `criterion` other than ``"auto"`` gives ``"round"``.
-    metric : {"euclidean", "cosine", "haversine", "precomputed"}, default "euclidean"
+    metric : {"euclidean", "mixed", "cosine", "haversine", "precomputed"}, default "euclidean"
+        ``"mixed"`` takes a data frame as it comes: numbers in any units, categories, text,
+        booleans, dates and missing cells.
         ``"cosine"`` clusters the directions of the rows, as suits embeddings and TF-IDF.
         ``"haversine"`` takes latitude and longitude in radians. With ``"precomputed"``, `fit`
         takes a square matrix of distances, and the other methods distances to the fitted rows.
@@ -103,6 +109,8 @@ class MDPSOClustering(
         ``"connected"``.
     cluster_centers_ : ndarray of shape (n_clusters, n_features)
         The clusters' means, in ascending order; float32 if `X` was, and otherwise float64.
+        Under ``metric="mixed"`` they are in the encoded columns: use
+        `pyswarmkit.analysis.describe_clusters` to see them in your own.
     cluster_ids_ : ndarray of shape (n_clusters,)
         A lasting number for each cluster: ``cluster_ids_[labels_]`` is what to store. Under
         `warm_start` a cluster that survives keeps its number, and a new one gets one never used.
@@ -150,6 +158,8 @@ class MDPSOClustering(
     >>> model.n_clusters_
     2
     """
+
+    _encoding: Encoding | None = None
 
     def __init__(
         self,
@@ -206,9 +216,9 @@ class MDPSOClustering(
         earlier = self._earlier_fit(settings)
         # The columns are noted on a copy, so that bad data leaves a fitted estimator whole.
         draft = copy(self)
-        source = read(
-            draft, X, settings.metric, sample_weight, settings.min_clusters, reset=earlier is None
-        )
+        source = draft._read_to_fit(X, sample_weight, settings, is_refit=earlier is not None)
+        if draft._encoding is not None:
+            settings = replace(settings, categories=draft._encoding.levels)
         with single_threaded_blas():
             subset = settings.draw_subset(source, rng)
             start = None if earlier is None else earlier.labels_of(subset)
@@ -246,11 +256,23 @@ class MDPSOClustering(
 
     def predict(self, X: ArrayLike) -> Any:
         """The cluster of each row of `X`; with ``outliers=True``, -1 for noise."""
-        return self._apply(Labeller.labels, X, one_column=True)
+        return self._apply(Labeller.labels, X, one_column=True, dtype=np.int32)
 
     def predict_proba(self, X: ArrayLike) -> Any:
-        """How strongly each row of `X` belongs to each cluster. Each row sums to 1."""
+        """The probability that each row of `X` belongs to each cluster. Each row sums to 1.
+
+        Under every shape it is the posterior of one model, in which a cluster is a mixture of one
+        or more Gaussians. The cluster that `predict` gives is never less likely than another.
+        """
         return self._apply(Labeller.probabilities, X)
+
+    def score_samples(self, X: ArrayLike) -> Any:
+        """How typical each row of `X` is of its cluster. Higher is more typical.
+
+        This is minus the row's distance from the cluster in standard deviations, as a root mean
+        square over all directions. A usual row has about -1, and a row with no values NaN.
+        """
+        return self._apply(Labeller.typicality, X, one_column=True)
 
     def transform(self, X: ArrayLike) -> Any:
         """The distance from each row of `X` to each cluster, in the sense of `shape_`.
@@ -267,10 +289,9 @@ class MDPSOClustering(
         part them. That favors no shape, so it can compare models in ``GridSearchCV``.
         """
         check_is_fitted(self, "cluster_centers_")
-        units = self._labeller.units
-        source = read(self, X, name_of(units), sample_weight, least_rows=1)
+        source = self._read(X, sample_weight, least_rows=1)
         with single_threaded_blas():
-            return score(source, units, self._labeller.labels)
+            return score(source, self._labeller.units, self._labeller.labels)
 
     def __getstate__(self) -> dict[str, Any]:
         """Deleting lazy `labels_` frees a pickle of the Dask collection, so its leaves go too."""
@@ -283,10 +304,12 @@ class MDPSOClustering(
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         is_precomputed = self.metric == "precomputed"
-        tags.input_tags.sparse = not is_precomputed
+        is_mixed = self.metric == "mixed"
+        tags.input_tags.sparse = not (is_precomputed or is_mixed)
+        tags.input_tags.string = is_mixed
         tags.input_tags.pairwise = tags.input_tags.positive_only = is_precomputed
-        tags.input_tags.allow_nan = self.metric in ("euclidean", "cosine")
-        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        tags.input_tags.allow_nan = self.metric in ("euclidean", "cosine", "mixed")
+        tags.transformer_tags.preserves_dtype = ["float64"] if is_mixed else ["float64", "float32"]
         return tags
 
     @property
@@ -326,7 +349,7 @@ class MDPSOClustering(
                 'warm_start=True cannot refit under metric="precomputed": a new matrix does not '
                 "say how far its rows are from the fitted ones."
             )
-        if (metric := name_of(self._labeller.units)) != settings.metric:
+        if (metric := self._fitted_metric()) != settings.metric:
             raise ValueError(f"warm_start=True needs the metric of the last fit, {metric!r}.")
         return EarlierFit(self._labeller, self._hierarchy)
 
@@ -355,15 +378,33 @@ class MDPSOClustering(
         ids[new] = before._n_ids + np.arange(len(new))
         self.cluster_ids_, self._n_ids = ids, before._n_ids + len(new)
 
-    def _apply(self, method: Callable[..., Any], X: ArrayLike, one_column: bool = False) -> Any:
+    def _fitted_metric(self) -> str:
+        return name_of(self._labeller.units) if self._encoding is None else "mixed"
+
+    def _read_to_fit(
+        self, X: Any, sample_weight: Any, settings: Settings, is_refit: bool
+    ) -> Source:
+        """A refit keeps the columns of the last fit, and their encoding."""
+        least = settings.min_clusters
+        if settings.metric != "mixed":
+            self._encoding = None
+            return read(self, X, settings.metric, sample_weight, least, reset=not is_refit)
+        known = self._encoding if is_refit else None
+        source, self._encoding = read_mixed(self, X, known, sample_weight, least)
+        return source
+
+    def _read(self, X: Any, sample_weight: Any = None, least_rows: int = 0) -> Source:
+        if self._encoding is not None:
+            return read_mixed(self, X, self._encoding, sample_weight, least_rows)[0]
+        return read(self, X, self._fitted_metric(), sample_weight, least_rows)
+
+    def _apply(
+        self, method: Callable[..., Any], X: ArrayLike, one_column: bool = False, dtype: Any = None
+    ) -> Any:
         check_is_fitted(self, "cluster_centers_")
         labeller = self._labeller
-        source = read(self, X, name_of(labeller.units))
-        like = (
-            np.empty(0, np.int32)
-            if one_column
-            else np.empty((0, self.n_clusters_), source.float_type)
-        )
+        source = self._read(X)
+        like = np.empty(0 if one_column else (0, self.n_clusters_), dtype or source.float_type)
         with single_threaded_blas():
             return source.map_rows(partial(method, labeller), labeller.units, like)
 

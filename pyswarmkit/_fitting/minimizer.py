@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import r2_score
 from sklearn.utils import RegressorTags, Tags
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
+from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from pyswarmkit._checks import (
     Floats,
@@ -36,6 +36,7 @@ from pyswarmkit._ext.engine.objective import as_reals
 from pyswarmkit._fitting.losses import ModelLoss, check_model, read_loss
 from pyswarmkit._fitting.regression import fit_model
 from pyswarmkit._fitting.residuals import as_pairs
+from pyswarmkit._frames.numbers import validate_numbers
 from pyswarmkit._minimize.choice import make_plan
 from pyswarmkit._versioned import Versioned
 
@@ -199,7 +200,7 @@ class PSOMinimizer(Versioned, BaseEstimator):
         """The model's predictions for `X` with the fitted parameters."""
         check_is_fitted(self, "x_")
         assert self.model is not None
-        rows = validate_data(self, X, dtype=np.float64, reset=False)
+        rows = validate_numbers(self, X, dtype=np.float64, reset=False)
         returned = self.model(self.x_.copy(), rows)
         is_complex = np.iscomplexobj(returned)
         predicted = np.asarray(returned) if is_complex else as_reals(returned, "model")
@@ -255,7 +256,7 @@ class PSOMinimizer(Versioned, BaseEstimator):
         given = np.asarray(y)
         is_complex = given.dtype.kind == "c"
         y = np.abs(given) if is_complex else y
-        X, y = validate_data(self, X, y, dtype=np.float64, multi_output=True, y_numeric=True)
+        X, y = validate_numbers(self, X, y, dtype=np.float64, multi_output=True, y_numeric=True)
         if y.shape[1:] == (1,):
             y = column_or_1d(y, warn=True)
         y = given.reshape(y.shape) if is_complex else as_floats("y", y)

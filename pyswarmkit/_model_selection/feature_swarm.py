@@ -2,8 +2,10 @@
 
 Each size keeps its best set. A particle flies between sizes, drawn to its own best size and to
 the swarm's. Where it lands it tries the record there, or the nearest, with features added, dropped
-or swapped by their worth (FGBF). The first records come from recursive elimination by permutation
-importance, which needs no further fits and sees features that help only together.
+or swapped by their worth (FGBF). The first records come from recursive elimination.
+
+The best of many noisy scores is lucky. So the answer is the elimination's set, at the size that
+unbiased scores favor, unless the swarm finds one that is clearly better.
 """
 
 import math
@@ -13,21 +15,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyswarmkit._checks import Floats
+from pyswarmkit._model_selection.elimination import Ranking
 
 Features = tuple[int, ...]
 
 _N_PARTICLES = 4
+# The size is the least whose unbiased score is within so many standard errors of the best. This is
+# half way between taking the best, as RFECV does, and the rule of one standard error.
+_SIZE_ERRORS = 0.5
 # As in the paper.
 _ACCELERATION = 1.49
-# The share of the features that each step of the elimination keeps, if the budget allows.
-_KEPT = 0.75
 # How many sets a particle draws before it gives up on finding a new one.
 _N_DRAWS = 30
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A set, its score on each fold, and if asked for, what shuffling each feature costs."""
+    """A set, its score on each fold, and if asked for, the importance of each feature."""
 
     features: Features
     scores: Floats
@@ -42,36 +46,44 @@ class Trial:
         return float(np.fmax(self.scores.mean(), -np.inf))
 
 
-def preferred(trials: list[Trial]) -> Trial:
-    """The smallest that is within a standard error of the best, fold by fold."""
+def preferred(trials: list[Trial], n_errors: float = 1) -> Trial:
+    """The smallest that is within so many standard errors of the best, fold by fold."""
     best = max(trials, key=lambda trial: (trial.mean, -trial.size))
+    level = [trial for trial in trials if _ties(trial, best, n_errors)]
+    return min(level, key=lambda trial: (trial.size, -trial.mean))
 
-    def ties(trial: Trial) -> bool:
-        if not np.isfinite(trial.mean + best.mean):
-            return trial.mean == best.mean
-        gaps = best.scores - trial.scores
-        error = gaps.std(ddof=1) / math.sqrt(len(gaps)) if len(gaps) > 1 else 0
-        return bool(gaps.mean() <= error + 1e-12 * abs(best.mean))
 
-    return min(filter(ties, trials), key=lambda trial: (trial.size, -trial.mean))
+def _ties(trial: Trial, best: Trial, n_errors: float = 1) -> bool:
+    if not np.isfinite(trial.mean + best.mean):
+        return trial.mean >= best.mean
+    gaps = best.scores - trial.scores
+    return bool(gaps.mean() <= n_errors * _standard_error(gaps) + 1e-12 * abs(best.mean))
+
+
+def _standard_error(scores: Floats) -> float:
+    return float(scores.std(ddof=1)) / math.sqrt(len(scores)) if len(scores) > 1 else 0.0
 
 
 class FeatureSwarm:
-    """`score(sets, with_importances)` gives a `Trial` for each set. `records` are by size."""
+    """`score(sets, with_importances)` gives a `Trial` for each set. `records` are by size.
+
+    `unbiased` holds the folds' scores at each size of the elimination, from the largest.
+    """
 
     def __init__(
         self,
         score: Callable[[list[Features], bool], list[Trial]],
         n_features: int,
         sizes: range,
+        unbiased: dict[int, Floats],
         generator: np.random.Generator,
     ) -> None:
-        self.score, self.n_features, self.sizes, self.generator = (
-            score,
-            n_features,
-            sizes,
-            generator,
-        )
+        self.score = score
+        self.n_features = n_features
+        self.sizes = sizes
+        self.unbiased = unbiased
+        self.generator = generator
+        self.eliminated: dict[int, Trial] = {}
         self.records: dict[int, Trial] = {}
         self.tried: set[Features] = set()
         # The log-odds of being added. A change that fails makes itself less likely.
@@ -79,11 +91,41 @@ class FeatureSwarm:
 
     @property
     def best(self) -> Trial:
-        return preferred([*self.records.values()])
+        """The answer, once the elimination has ended."""
+        base = self._unbiased_choice()
+        records = list(self.records.values())
+        better = [trial for trial in records if self._is_clearly_better(trial, base)]
+        if better:
+            return preferred(better)
+        # The elimination skipped the sizes down to its next step.
+        next_size = max((size for size in self.eliminated if size < base.size), default=0)
+        parts = [t for t in records if t.size > next_size and set(t.features) < set(base.features)]
+        return min([base, *(t for t in parts if _ties(t, base))], key=lambda trial: trial.size)
+
+    def _unbiased_choice(self) -> Trial:
+        allowed = [trial for trial in self.eliminated.values() if trial.size in self.sizes]
+        unbiased = [Trial(trial.features, self.unbiased[trial.size]) for trial in allowed]
+        return self.eliminated[preferred(unbiased, _SIZE_ERRORS).size]
+
+    def _is_clearly_better(self, trial: Trial, base: Trial) -> bool:
+        """By more than luck, after allowing for that which sets of its size have shown."""
+        if not np.isfinite(trial.mean + base.mean):
+            return trial.mean > base.mean
+        gaps = trial.scores - base.scores
+        gain = gaps.mean() - max(self._optimism(trial.size) - self._optimism(base.size), 0)
+        return bool(gain > max(_standard_error(base.scores), 2 * _standard_error(gaps), 1e-12))
+
+    def _optimism(self, size: int) -> float:
+        """By how much the elimination's sets of about this size score above the unbiased score."""
+        sizes = sorted(self.eliminated)
+        with np.errstate(invalid="ignore"):
+            excess = [self.eliminated[known].mean - self.unbiased[known].mean() for known in sizes]
+        return float(np.interp(size, sizes, np.nan_to_num(excess, posinf=0, neginf=0)))
 
     def run(self, n_iter: int) -> Iterator[None]:
-        """Yields after each round of scoring."""
-        yield from self._eliminate(n_iter)
+        """Yields after the elimination, and after each later round of scoring."""
+        self._eliminate()
+        yield
         by_score = sorted(self.records.values(), key=lambda trial: -trial.mean)
         own = [by_score[k % len(by_score)] for k in range(_N_PARTICLES)]
         sizes, velocities = np.array([trial.size for trial in own]), np.zeros(_N_PARTICLES)
@@ -105,26 +147,16 @@ class FeatureSwarm:
                 own[p] = preferred([own[p], trial])
             yield
 
-    def _eliminate(self, n_iter: int) -> Iterator[None]:
-        """It takes at most half of the budget, but ends at an allowed size."""
-        least = self.sizes[0]
-        n_steps = math.ceil(math.log(least / self.n_features) / math.log(_KEPT))
-        steps = np.geomspace(self.n_features, least, max(min(n_steps + 1, n_iter // 2), 2))
-        features, importances = np.arange(self.n_features), np.zeros(self.n_features)
-        ladder = sorted({*steps.round().astype(int).tolist(), self.sizes[-1]}, reverse=True)
-        if n_iter < len(ladder):
-            ladder = [self.n_features, self.sizes[-1]][-n_iter:]
-        for size in dict.fromkeys(ladder):
-            features = np.sort(features[np.argsort(-importances[features], kind="stable")[:size]])
-            self.tried.add(chosen := tuple(features.tolist()))
-            (trial,) = self.score([chosen], size > least)
+    def _eliminate(self) -> None:
+        ranking = Ranking(self.n_features)
+        for size in self.unbiased:
+            features = ranking.keep(size)
+            (trial,) = self.score([features], size > min(self.unbiased))
+            self.tried.add(features)
+            self.eliminated[size] = trial
             self._record(trial)
-            if trial.importances is not None:
-                # Averaged with the last step's, as one shuffle is noisy.
-                importances[features] = importances[features] / 2 + np.nan_to_num(trial.importances)
-            order = np.argsort(-importances[features], kind="stable")
-            self.worth[features[order]] = -np.log(1 + np.arange(size))
-            yield
+            ranking.update(trial.importances)
+            self.worth[ranking.best_first()] = -np.log(1 + np.arange(size))
 
     def _move(self, size: int) -> tuple[Trial, Features] | None:
         """The record to start from, and a new set of about this size."""

@@ -1,33 +1,36 @@
 """`PSOFeatureSelector`."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.sparse import hstack, issparse
-from sklearn.base import BaseEstimator, MetaEstimatorMixin, clone, is_classifier
+from sklearn import get_config
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, is_classifier
 from sklearn.feature_selection import SelectorMixin
 from sklearn.metrics import check_scoring
 from sklearn.model_selection import check_cv
-from sklearn.utils import check_random_state, get_tags
+from sklearn.pipeline import Pipeline
+from sklearn.utils import check_consistent_length, check_random_state, get_tags
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from pyswarmkit._checks import Floats, check_count
+from pyswarmkit._checks import check_count
+from pyswarmkit._frames.columns import as_frame
+from pyswarmkit._frames.numbers import check_cells, other_columns, validate_numbers
+from pyswarmkit._model_selection.elimination import TEST_ROWS, ladder, nested_scores
 from pyswarmkit._model_selection.feature_swarm import Features, FeatureSwarm, Trial
+from pyswarmkit._model_selection.folds import Folds, Params, Split, take_columns
 from pyswarmkit._versioned import Versioned
-
-# More features than this are shuffled in groups, as each shuffle costs a prediction.
-_MOST_SHUFFLES = 128
 
 
 class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstimator):
     """Select features, and their number, by cross-validating an estimator.
 
-    A dimensional swarm searches sets of every size. Of the best set of each size it selects the
-    smallest whose score is within a standard error of the highest. The estimator needs no
-    ``coef_`` or ``feature_importances_``, and features that help only together are found.
+    Recursive elimination within each fold finds how many features are worth keeping. A dimensional
+    swarm then searches sets of every size, and replaces that answer if it finds a clearly better
+    one. The estimator needs no ``coef_`` or ``feature_importances_``, and features that help only
+    together are found.
 
     Parameters
     ----------
@@ -43,7 +46,8 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         The most features to select.
     n_iter : int, optional
         The most sets to score, each with one fit for each split. By default three for each
-        feature, but fewer with under nine features, and at most 300.
+        feature, but fewer with under nine features, and at most 300. The elimination takes up to
+        half as many fits again.
     n_jobs : int, optional
         How many fits run at once. It does not change the result.
     random_state : int or `numpy.random.RandomState`, optional
@@ -110,16 +114,19 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: Any, y: Any = None, *, groups: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, *, groups: Any = None, **params: Any) -> Self:
         """Search for the features.
 
         Parameters
         ----------
         X, y : array_like
-            The training data. `X` must be numbers, and reaches the estimator as an array or as
-            sparse rows.
+            The training data. A data frame reaches the estimator as a frame of the chosen columns,
+            with their types and missing cells. Any other `X` must be numbers.
         groups : array_like, optional
             For a splitter that needs them.
+        **params
+            Metadata, such as ``sample_weight``, for the estimator, the scorer and the splitter that
+            request it. This needs ``sklearn.set_config(enable_metadata_routing=True)``.
 
         Returns
         -------
@@ -130,42 +137,29 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         tags = get_tags(self)
         if y is None and tags.target_tags.required:
             raise ValueError("The estimator requires y to be passed, but the target y is None.")
-        X = validate_data(
-            self, X, accept_sparse="csr", ensure_all_finite=not tags.input_tags.allow_nan
-        )
-        y, n = None if y is None else np.asarray(y), X.shape[1]
+        if as_frame(X) is None:
+            X = validate_numbers(self, X, allows_nan=tags.input_tags.allow_nan, accept_sparse="csr")
+        else:
+            validate_data(self, X, skip_check_array=True)
+        y = None if y is None else np.asarray(y)
+        check_consistent_length(X, y)
+        n = X.shape[1]
         sizes = self._sizes(n)
         usual = min(3 * n, max(n * n // 3, 6), 300)
         n_iter = usual if self.n_iter is None else check_count("n_iter", self.n_iter, 1)
         if isinstance(self.scoring, list | tuple | set | dict):
             raise TypeError(f"scoring must be one score, not {self.scoring!r:.80}.")
-        fit = partial(_fit_and_score, self.estimator, check_scoring(self.estimator, self.scoring))
+        fit_params, score_params, split_params = self._routed(groups, params)
+        scorer = check_scoring(self.estimator, self.scoring)
+        folds = Folds(self.estimator, scorer, X, y, fit_params, score_params)
         splitter = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
-        if not (splits := list(splitter.split(X, y, groups))):
+        if not (splits := list(splitter.split(X, y, **split_params))):
             raise ValueError("cv gives no split.")
-        generator = self._generator()
-
-        with Parallel(self.n_jobs) as parallel:
-
-            def score(sets: list[Features], shuffles: bool) -> list[Trial]:
-                results = parallel(
-                    delayed(fit)(
-                        X[:, features], y, split, generator.spawn(1)[0] if shuffles else None
-                    )
-                    for features in sets
-                    for split in splits
-                )
-                tables = np.reshape(results, (len(sets), len(splits), -1))
-                return [
-                    Trial(features, table[:, 0], table[:, 1:].mean(axis=0) if shuffles else None)
-                    for features, table in zip(sets, tables, strict=True)
-                ]
-
-            swarm, shown = FeatureSwarm(score, n, sizes, generator), None
-            for _ in swarm.run(n_iter):
-                if self.verbose and swarm.records and swarm.best is not shown:
-                    shown = swarm.best
-                    print(f"{len(swarm.tried)} sets: {shown.size} features score {shown.mean:.6g}")
+        try:
+            swarm = self._search(folds, splits, sizes, n_iter)
+        except (TypeError, ValueError) as error:
+            _blame_a_column(error, X, tags.input_tags.allow_nan)
+            raise
 
         best = swarm.best
         if best.mean == -np.inf:
@@ -174,6 +168,76 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         self.n_features_, self.score_, self.n_iter_ = best.size, best.mean, len(swarm.tried)
         self.scores_ = {size: swarm.records[size].mean for size in sorted(swarm.records)}
         return self
+
+    def transform(self, X: Any) -> Any:
+        """The selected columns of `X`. They stay a frame if any column of it is not of numbers."""
+        check_is_fitted(self, "support_")
+        frame = as_frame(X)
+        if frame is None or not other_columns(frame):
+            return super().transform(X)
+        validate_data(self, X, reset=False, skip_check_array=True)
+        return take_columns(X, np.flatnonzero(self.support_).tolist())
+
+    def get_metadata_routing(self) -> Any:
+        """Where the metadata of `fit` goes: to the estimator, the scorer and the splitter."""
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        scorer = check_scoring(self.estimator, self.scoring)
+        splitter = check_cv(self.cv) if hasattr(self.cv, "split") else check_cv()
+        router.add(estimator=self.estimator, method_mapping=_from_fit("fit"))
+        router.add(scorer=scorer, method_mapping=_from_fit("score"))
+        return router.add(splitter=splitter, method_mapping=_from_fit("split"))
+
+    def _routed(self, groups: Any, params: Params) -> tuple[Params, Params, Params]:
+        """The metadata of the estimator's fit, of the scorer and of the splitter."""
+        if not get_config()["enable_metadata_routing"]:
+            if params:
+                raise ValueError(
+                    f"fit takes {sorted(params)} only under metadata routing. Call "
+                    "sklearn.set_config(enable_metadata_routing=True) first."
+                )
+            return {}, {}, {"groups": groups}
+        given = {} if groups is None else {"groups": groups}
+        routed = process_routing(self, "fit", **params, **given)
+        return (
+            routed.estimator.fit,
+            routed.scorer.score,
+            {"groups": groups, **routed.splitter.split},
+        )
+
+    def _search(self, folds: Folds, splits: list[Split], sizes: range, n_iter: int) -> FeatureSwarm:
+        generator = self._generator()
+        n_features = folds.X.shape[1]
+        rungs = ladder(n_features, sizes, n_iter)
+        with Parallel(self.n_jobs) as parallel:
+
+            def score(sets: list[Features], ranks: bool) -> list[Trial]:
+                results = parallel(
+                    delayed(folds.fit_and_score)(
+                        features, split, TEST_ROWS, generator.spawn(1)[0] if ranks else None
+                    )
+                    for features in sets
+                    for split in splits
+                )
+                trials = []
+                for features in sets:
+                    scores, importances = zip(*results[: len(splits)], strict=True)
+                    mean = np.mean(importances, axis=0) if ranks else None
+                    trials.append(Trial(features, np.array(scores), mean))
+                    del results[: len(splits)]
+                return trials
+
+            by_fold = parallel(
+                delayed(nested_scores)(folds, split, rungs, generator.spawn(1)[0])
+                for split in splits
+            )
+            unbiased = dict(zip(rungs, np.transpose(by_fold), strict=True))
+            swarm = FeatureSwarm(score, n_features, sizes, unbiased, generator)
+            shown = None
+            for _ in swarm.run(n_iter):
+                if self.verbose and swarm.best is not shown:
+                    shown = swarm.best
+                    print(f"{len(swarm.tried)} sets: {shown.size} features score {shown.mean:.6g}")
+        return swarm
 
     def _generator(self) -> np.random.Generator:
         seed = self.random_state
@@ -197,30 +261,24 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
 
     def __sklearn_tags__(self) -> Any:
         tags, inner = super().__sklearn_tags__(), get_tags(self.estimator)
-        tags.input_tags.allow_nan = inner.input_tags.allow_nan
+        # A pipeline does not say whether one of its steps fills missing cells.
+        is_pipeline = isinstance(self.estimator, Pipeline)
+        tags.input_tags.allow_nan = inner.input_tags.allow_nan or is_pipeline
         tags.input_tags.sparse = inner.input_tags.sparse
         tags.target_tags.required = inner.target_tags.required
         return tags
 
 
-def _fit_and_score(
-    estimator: Any,
-    scorer: Callable[..., float],
-    X: Any,
-    y: Any,
-    split: tuple[Any, Any],
-    generator: np.random.Generator | None,
-) -> Floats:
-    """The score and, with a `generator`, what it loses when each feature is shuffled."""
-    (X_train, y_train), (X_test, y_test) = ((X[at], y if y is None else y[at]) for at in split)
-    model = clone(estimator).fit(X_train, y_train)
-    score, n = float(scorer(model, X_test, y_test)), X.shape[1]
-    if generator is None:
-        return np.array([score])
-    losses, shuffled = np.empty(n), X_test[generator.permutation(X_test.shape[0])]
-    both = hstack([X_test, shuffled], "csr") if issparse(X) else np.hstack([X_test, shuffled])
-    for group in np.array_split(generator.permutation(n), min(n, _MOST_SHUFFLES)):
-        columns = np.arange(n)
-        columns[group] += n
-        losses[group] = score - float(scorer(model, both[:, columns], y_test))
-    return np.append(score, losses)
+def _from_fit(callee: str) -> Any:
+    return MethodMapping().add(caller="fit", callee=callee)
+
+
+def _blame_a_column(error: Exception, X: Any, allows_nan: bool) -> None:
+    """A frame goes to the estimator unchecked, whose own errors seldom name the column."""
+    if as_frame(X) is None:
+        return
+    try:
+        check_cells(X, allows_nan)
+    except ValueError as fault:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{error}\nThe estimator may need finite numbers. {fault}") from error

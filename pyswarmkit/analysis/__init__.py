@@ -1,9 +1,10 @@
-"""Compare methods over problems and seeds, with the statistics of the swarm literature.
+"""Describe clusters, and compare methods with the statistics of the swarm literature.
 
 Every function returns a list of dicts, which ``pandas.DataFrame`` takes as it is. The
 statistics take the records of `run_experiment`, as that list or as a data frame.
 """
 
+from pyswarmkit.analysis._clusters import describe_clusters
 from pyswarmkit.analysis._experiment import run_experiment
 from pyswarmkit.analysis._final_values import kruskal_tests, rank_sums, wilcoxon_tests
 from pyswarmkit.analysis._run_lengths import (
@@ -13,6 +14,7 @@ from pyswarmkit.analysis._run_lengths import (
 )
 
 __all__ = [
+    "describe_clusters",
     "evaluations_to_target",
     "kruskal_tests",
     "rank_sums",

@@ -6,6 +6,7 @@ Each function draws on the axes ``ax``, or on a new figure, and neither shows no
 from pyswarmkit.plot._clusters import cluster_scores, clusters, dendrogram
 from pyswarmkit.plot._fit import fit
 from pyswarmkit.plot._front import front
+from pyswarmkit.plot._profiles import profiles
 from pyswarmkit.plot._progress import convergence, run_lengths
 from pyswarmkit.plot._recorder import Recorder
 from pyswarmkit.plot._swarm import animate_swarm, subswarm_sizes, swarm
@@ -20,6 +21,7 @@ __all__ = [
     "dendrogram",
     "fit",
     "front",
+    "profiles",
     "run_lengths",
     "subswarm_sizes",
     "swarm",

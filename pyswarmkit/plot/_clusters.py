@@ -15,12 +15,15 @@ from sklearn.preprocessing import normalize
 from sklearn.utils import check_array
 
 from pyswarmkit._checks import Floats, check_count
+from pyswarmkit._frames.columns import read_columns
+from pyswarmkit._frames.numbers import with_numbers
 from pyswarmkit.plot._axes import get_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ROWS = 20_000
+_DISTINCT_COLORS = 10
 _GRAY = (0.7, 0.7, 0.7, 1)
 # The radius, in standard deviations, that holds 95% of a Gaussian in a plane.
 _RADIUS = 2.45
@@ -31,11 +34,12 @@ def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
 
     A round cluster has a cross at its center. An elliptical one also has the ellipse that holds
     95% of a Gaussian like its rows, and a connected one is sketched by a tree of linked centers.
-    Noise is gray.
+    Noise is gray. A legend gives the clusters' labels or, beyond ten, each is written on its rows.
 
     More than two columns are projected on their first two principal components, and a single
     column is drawn against the cluster's number. A missing cell is drawn at its cluster's mean, and
-    places under ``metric="haversine"`` as a map in degrees.
+    places under ``metric="haversine"`` as a map in degrees, centered on them. A frame under
+    ``metric="mixed"`` is drawn in its encoded columns.
 
     Parameters
     ----------
@@ -63,7 +67,13 @@ def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
     if isinstance(model, Pipeline) and len(model) > 1:
         X = model[:-1].transform(X)
     labels = clusterer.predict(X)
-    rows = check_array(X, accept_sparse="csr", ensure_all_finite="allow-nan", input_name="X")
+    names = list(getattr(X, "columns", ("X[:, 0]", "X[:, 1]")))
+    if getattr(clusterer, "_encoding", None) is not None:
+        columns = list(read_columns(X))
+        X, names = clusterer._encoding(columns), clusterer._encoding.names(columns)
+    rows = check_array(
+        with_numbers(X), accept_sparse="csr", ensure_all_finite="allow-nan", input_name="X"
+    )
     if not issparse(rows) and np.isnan(rows).any():
         rows = np.where(np.isnan(rows), clusterer.cluster_centers_[labels], rows)
     if len(labels) > _MOST_ROWS:
@@ -71,9 +81,10 @@ def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
         labels, rows = labels[picked], rows[picked]
     if getattr(clusterer, "metric", None) == "cosine":
         rows = normalize(rows)
-    names, centers = list(getattr(X, "columns", ("X[:, 0]", "X[:, 1]"))), clusterer.cluster_centers_
-    if getattr(clusterer, "metric", None) == "haversine":
-        rows, centers = np.degrees(rows[:, ::-1]), np.degrees(centers[:, ::-1])
+    centers = clusterer.cluster_centers_
+    is_map = getattr(clusterer, "metric", None) == "haversine"
+    if is_map:
+        rows, centers = _on_one_map(rows, centers)
         names = ["longitude", "latitude"]
     points, centers, names = _in_a_plane(rows, labels, centers, names)
 
@@ -89,7 +100,10 @@ def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
             members = points[labels == cluster]
             if len(np.unique(members, axis=0)) >= 3:
                 _OUTLINES[shape](ax, members)
+    _name_colors(ax, points, labels, colors)
     ax.set(xlabel=names[0], ylabel=names[1])
+    if is_map:
+        ax.xaxis.set_major_formatter(_longitude_formatter())
     return ax
 
 
@@ -188,6 +202,43 @@ def _last_step(model: Any, attribute: str) -> Any:
     return clusterer
 
 
+def _on_one_map(places: Floats, centers: Floats) -> tuple[Floats, Floats]:
+    """Longitude and latitude in degrees. The map's edge lies in the widest gap between places."""
+    longitudes = np.unique((np.degrees(places[:, 1]) + 180) % 360 - 180)
+    gaps = np.diff(longitudes, prepend=longitudes[-1] - 360)
+    edge = longitudes[gaps.argmax()] - gaps.max() / 2
+
+    def unwrapped(points: Floats) -> Floats:
+        degrees = np.degrees(points[:, ::-1])
+        degrees[:, 0] -= 360 * np.floor((degrees[:, 0] - edge) / 360)
+        return degrees
+
+    return unwrapped(places), unwrapped(centers)
+
+
+def _longitude_formatter() -> Any:
+    """The axis may run past the date line, but its labels stay within 180 degrees."""
+    from matplotlib.ticker import FuncFormatter
+
+    return FuncFormatter(lambda x, _: f"{x - 360 * round(x / 360):.10g}")
+
+
+def _name_colors(ax: "Axes", points: Floats, labels: Any, colors: Floats) -> None:
+    from matplotlib.lines import Line2D
+
+    present = np.unique(labels).tolist()
+    if len(colors) - 1 <= _DISTINCT_COLORS:
+        dots = [Line2D([], [], color=colors[label], marker="o", ls="") for label in present]
+        names = ["noise" if label < 0 else str(label) for label in present]
+        ax.legend(dots, names, title="cluster", fontsize="small", loc="best")
+        return
+    for label in set(present) - {-1}:
+        # The member nearest to the mean, since that of a ring lies off it.
+        members = points[labels == label]
+        spot = members[np.square(members - members.mean(axis=0)).sum(axis=1).argmin()]
+        ax.annotate(str(label), spot, (4, 4), textcoords="offset points", fontsize="small")
+
+
 def _in_a_plane(
     rows: Any, labels: Any, centers: Floats, names: list[str]
 ) -> tuple[Floats, Floats, list[str]]:
@@ -231,6 +282,6 @@ def _colors(count: int) -> Floats:
     """Centers come in sorted order, so steps of the golden ratio keep neighbors' hues apart."""
     from matplotlib import colormaps
 
-    if count <= 10:
+    if count <= _DISTINCT_COLORS:
         return colormaps["tab10"](np.arange(count))
     return colormaps["turbo"](0.05 + 0.9 * (np.arange(count) * 0.618034 % 1))

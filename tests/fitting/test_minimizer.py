@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import curve_fit
@@ -124,3 +125,17 @@ def test_model_that_is_never_finite_warns():
 def test_bad_input(options, fit, message):
     with pytest.raises(ValueError, match=message):
         fitter(**options).fit(X, Y, **fit)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (["1,5", "2,5", "3"], "Column 'dose' .* decimal"),
+        ([1.0, pd.NA, 2.0], "Column 'dose' of X contains NaN.* row 1"),
+        (pd.date_range("2024-01-01", periods=3), "column 'dose' has dates"),
+    ],
+)
+def test_a_column_that_is_not_of_numbers_is_named(cells, message):
+    line = PSOMinimizer(model=lambda p, X: p[0] * X[:, 0], bounds=[(0, 1)])
+    with pytest.raises(ValueError, match=message):
+        line.fit(pd.DataFrame({"dose": cells}), [1, 2, 3])

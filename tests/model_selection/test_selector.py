@@ -1,10 +1,13 @@
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from joblib import parallel_config
 from scipy.sparse import csr_array
 from sklearn import config_context
 from sklearn.base import BaseEstimator
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import GroupKFold
 from sklearn.pipeline import make_pipeline
@@ -58,6 +61,56 @@ def test_a_smaller_set_wins_only_within_the_error():
     level = Trial((0, 1), np.array([0.8, 0.85, 0.72]))
     worse = Trial((0,), best.scores - 0.005)
     assert preferred([best, level, worse]) is level
+
+
+def test_idle_features_are_not_kept_for_their_luck():
+    n_idle = 0
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        wide = rng.normal(size=(300, 40))
+        y = wide[:, :4] @ [3, -2, 1.5, 1] + rng.normal(size=300)
+        support = selector(cv=5, n_iter=60).fit(wide, y).support_
+        assert support[:4].all()
+        n_idle += support[4:].sum()
+    assert n_idle <= 1
+
+
+@pytest.mark.parametrize("form", [pd.DataFrame, pl.from_pandas])
+def test_the_estimator_gets_the_columns_of_a_frame_with_their_types(form):
+    codes = np.random.default_rng(0).integers(4, size=200)
+    frame = pd.DataFrame({"a": X[:, 0], "b": X[:, 1]}, index=np.arange(200)[::-1] // 2)
+    frame = form(frame.assign(kind=pd.Categorical(np.array(list("abcd"))[codes])))
+    boosting = HistGradientBoostingClassifier(
+        max_iter=3, max_depth=1, learning_rate=1, min_samples_leaf=1
+    )
+    pipeline = make_pipeline(selector(boosting, n_iter=4), boosting).fit(frame, codes % 2)
+    assert pipeline[0].get_feature_names_out().tolist() == ["kind"]
+    assert pipeline[0].score_ == pipeline.score(frame, codes % 2) == 1
+    with pytest.raises(ValueError, match="column 'kind' has categories"):
+        selector().fit(frame, Y)
+
+
+@pytest.mark.parametrize("form", [np.asarray, pd.DataFrame])
+def test_missing_cells_reach_a_pipeline_that_fills_them(form):
+    holed = form(np.where(np.random.default_rng(1).random(X.shape) < 0.05, np.nan, X))
+    fitted = selector(make_pipeline(SimpleImputer(), LinearRegression()), n_iter=12).fit(holed, Y)
+    assert fitted.get_support(indices=True).tolist() == [1, 4, 6]
+    assert np.isnan(fitted.transform(holed)).any()
+    with pytest.raises(ValueError, match="Column 0 of X contains NaN"):
+        selector().fit(holed, Y)
+
+
+def test_weights_are_routed_to_the_estimator_and_its_score():
+    weights = np.arange(200) % 2
+    y = np.where(weights, X[:, 0], 5 * X[:, 1])
+    with pytest.raises(ValueError, match="only under metadata routing"):
+        selector().fit(X, y, sample_weight=weights)
+    with config_context(enable_metadata_routing=True):
+        model = LinearRegression().set_fit_request(sample_weight=True)
+        model.set_score_request(sample_weight=True)
+        pipeline = make_pipeline(selector(model), model).fit(X, y, sample_weight=weights)
+    assert pipeline[0].get_support(indices=True).tolist() == [0]
+    assert pipeline[0].score_ == pytest.approx(1)
 
 
 def test_jobs_change_nothing_and_groups_reach_the_splitter():

@@ -8,7 +8,15 @@ from scipy import sparse
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._data.imputation import DrawingImputer
-from pyswarmkit._clustering._data.table import Indices, Source, Table, Units, peaks, safe_scale
+from pyswarmkit._clustering._data.table import (
+    CachedTable,
+    Indices,
+    Source,
+    Table,
+    Units,
+    peaks,
+    safe_scale,
+)
 
 # Up to this many rows, or the size of the draw if that is more, all rows are compared.
 COMPARED_ROWS = 2**15
@@ -45,6 +53,7 @@ def distinct_rows(
     table = table.in_units(units)
     if source.has_nan and units.imputer is None:
         table = table.in_units(units._replace(imputer=DrawingImputer.of(table, indices)))
+        table = CachedTable(table, indices)
     # Fixed, so that the order is the same for every seed.
     direction = np.random.default_rng(0).uniform(0.5, 1, table.n_features)
     hashes, heights = np.empty(len(indices), dtype=np.uint64), np.empty(len(indices))

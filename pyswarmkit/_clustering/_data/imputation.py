@@ -27,20 +27,20 @@ class Imputer(Versioned):
         is_missing = np.isnan(block)
         block = block.copy()
         incomplete = np.flatnonzero(is_missing.any(axis=1))
-        middle = np.median(self.donors, axis=0)
+        middle = _medians(self.donors)
         donors = self.donors - middle
         squares = donors**2
         for start in range(0, len(incomplete), _ROWS):
             rows = incomplete[start : start + _ROWS]
             lacks = is_missing[rows]
             ranks = ~lacks @ squares.T - 2 * np.where(lacks, 0, block[rows] - middle) @ donors.T
-            nearest = np.sort(ranks.argpartition(self.n_matches - 1)[:, : self.n_matches])
-            offers = self._offers(block[rows], nearest, donors)
+            if self.n_matches == 1:
+                offers = self.donors[ranks.argmin(axis=1)]
+            else:
+                nearest = np.sort(ranks.argpartition(self.n_matches - 1)[:, : self.n_matches])
+                offers = self._offers(block[rows], nearest, donors)
             block[rows] = np.where(lacks, offers, block[rows])
         return block
-
-    def typical(self) -> "Imputer":
-        return Imputer(self.donors, self.n_matches)
 
     def _offers(self, rows: Floats, nearest: Indices, centered: Floats) -> Floats:
         """A value for every cell of the rows, from their `nearest` donors."""
@@ -76,10 +76,18 @@ class DrawingImputer(Imputer):
         return self.donors[np.take_along_axis(nearest, draws.astype(np.intp), axis=1), columns]
 
 
+def _medians(rows: Floats) -> Floats:
+    """Of each column's known cells, or 0. One sort is far faster than `numpy.nanmedian`."""
+    ordered = np.sort(rows.T, axis=1)
+    counts = np.count_nonzero(~np.isnan(rows), axis=0)
+    columns = np.arange(len(counts))
+    return np.nan_to_num((ordered[columns, (counts - 1) // 2] + ordered[columns, counts // 2]) / 2)
+
+
 def _completed(rows: Floats, n_matches: int) -> Floats:
     """Each missing cell is drawn from about `n_matches` nearest rows among those that have it."""
     is_known = ~np.isnan(rows)
-    middle = np.ma.median(np.ma.masked_invalid(rows), axis=0).filled(0)
+    middle = _medians(rows)
     values = np.where(is_known, rows - middle, 0)
     known = is_known.astype(float)
     squares = values**2 @ known.T

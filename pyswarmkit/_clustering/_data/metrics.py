@@ -12,7 +12,7 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._data.table import NARROW, Indices, Table, Units, safe_scale
 from pyswarmkit._versioned import Versioned
 
-METRICS = ("euclidean", "cosine", "haversine", "precomputed")
+METRICS = ("euclidean", "cosine", "haversine", "precomputed", "mixed")
 _LANDMARKS, _POWER_STEPS = 2048, 3
 _PROBES, _NEIGHBORS = 128, 15
 # Twice the axes must keep this much more of the neighbors. Needless ones bend the clusters.

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.sparse import issparse
 from sklearn.utils.validation import validate_data
 
-from pyswarmkit._checks import check_weights
+from pyswarmkit._checks import Floats, check_weights
 from pyswarmkit._clustering._data.distributed import DistributedTable, is_distributed, stand_in
 from pyswarmkit._clustering._data.metrics import check_distances, check_radians
 from pyswarmkit._clustering._data.table import DTYPES, NARROW, Source, Table
+from pyswarmkit._frames.numbers import validate_numbers
 
 _LARGEST_WEIGHT = 1e250
 
@@ -37,16 +38,19 @@ def read(
         return source
     if isinstance(source, DistributedTable):
         source.measure()
-    if source.n_rows < least_rows:
+    source.weights = read_weights(sample_weight, source.n_rows, least_rows)
+    leave_out_blanks(estimator, source, reset)
+    return source
+
+
+def read_weights(sample_weight: Any, n_rows: int, least_rows: int) -> Floats | None:
+    if n_rows < least_rows:
         raise ValueError(
-            f"X has too few rows: n_samples={source.n_rows} is below min_clusters={least_rows}."
+            f"X has too few rows: n_samples={n_rows} is below min_clusters={least_rows}."
         )
     if is_distributed(sample_weight):
         sample_weight = sample_weight.compute()
-    source.weights = check_weights(sample_weight, source.n_rows, _LARGEST_WEIGHT)
-    if source.has_nan:
-        _leave_out_blanks(estimator, source, reset)
-    return source
+    return check_weights(sample_weight, n_rows, _LARGEST_WEIGHT)
 
 
 def _check_metric(source: Source, metric: str, is_fit: bool) -> None:
@@ -65,11 +69,16 @@ def _check_metric(source: Source, metric: str, is_fit: bool) -> None:
         raise ValueError(f"Sparse X of more than {NARROW} columns must not contain NaN.")
 
 
-def _leave_out_blanks(estimator: Any, source: Source, is_fit: bool) -> None:
+def leave_out_blanks(estimator: Any, source: Source, is_fit: bool) -> None:
+    """Rows with no values get no weight. In a fit, a column with none is refused."""
+    if not source.has_nan:
+        return
     blank_rows, is_blank_column = source.blanks()
     if is_fit and is_blank_column.any():
         names = getattr(estimator, "feature_names_in_", np.arange(source.n_features))
-        raise ValueError(f"X has columns with no values: {names[is_blank_column][:9].tolist()}.")
+        raise ValueError(
+            f"X has columns with no values: {names[is_blank_column][:9].tolist()}. Drop them."
+        )
     if len(blank_rows):
         source.weights = np.ones(source.n_rows) if source.weights is None else source.weights.copy()
         source.weights[blank_rows] = 0
@@ -78,29 +87,12 @@ def _leave_out_blanks(estimator: Any, source: Source, is_fit: bool) -> None:
 
 
 def _validate(estimator: Any, X: Any, reset: bool, takes_nan: bool) -> Any:
-    finite = "allow-nan" if takes_nan else True
-    try:
-        return validate_data(
-            estimator, X, accept_sparse="csr", dtype=DTYPES, reset=reset, ensure_all_finite=finite
-        )
-    except ValueError as error:
-        if (text := _first_text(X)) is None:
-            raise
-        raise ValueError(
-            f"X must hold numbers only, but it has text, such as {text!r:.40}. "
-            "Drop or encode the text columns."
-        ) from error
-
-
-def _first_text(X: Any) -> str | None:
-    try:
-        cells = np.asarray(X)
-    except ValueError:
-        return None
-    for cell in cells.flat if cells.dtype.kind in "OU" else ():
-        try:
-            if isinstance(cell, str):
-                float(cell)
-        except ValueError:
-            return str(cell)
-    return None
+    return validate_numbers(
+        estimator,
+        X,
+        allows_nan=takes_nan,
+        other_remedy='pass metric="mixed"',
+        accept_sparse="csr",
+        dtype=DTYPES,
+        reset=reset,
+    )

@@ -164,6 +164,23 @@ class Table:
             yield span, self.take(span if indices is None else indices[span])
 
 
+class CachedTable(Table):
+    """A table of which only the rows at `indices` are read. They are worked out once and kept.
+
+    The indices ascend. A search reads its rows many times, and filling in cells is slow.
+    """
+
+    def __init__(self, table: Table, indices: Indices) -> None:
+        super().__init__(table.X, table.weights, table.units, (table.largest, table.has_nan))
+        self._indices = indices
+        self._rows = np.empty((len(indices), table.n_features))
+        for span, block in table.blocks(indices):
+            self._rows[span] = block
+
+    def take(self, which: slice | Indices) -> Floats:
+        return self._rows[np.searchsorted(self._indices, which)]
+
+
 def peaks(block: Any) -> Floats:
     """The largest magnitude in each row."""
     return dense(abs(block).max(axis=1)).ravel()

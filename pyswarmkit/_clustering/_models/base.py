@@ -27,7 +27,7 @@ class Clusters(Versioned, ABC):
     centers : ndarray
         The mean of each cluster, among the rows as the table reads them.
     variance : float
-        A row's memberships are proportional to ``exp(-squared distance / (2 * variance))``.
+        The usual squared distance from a row to its cluster, for each coordinate.
     thresholds : ndarray
         For each cluster, the squared distance beyond which a row does not count toward it.
     """
@@ -44,6 +44,15 @@ class Clusters(Versioned, ABC):
     def has_units(self) -> bool:
         """Whether distances are in the units of X."""
         return self.follows_centers
+
+    @property
+    def fitted(self) -> "Clusters":
+        """The clusters that the fit found, of which these may be another level."""
+        return self
+
+    def share_out(self, chances: Floats, block: Any) -> Floats:
+        """From the rows' probabilities of the `fitted` clusters to those of these."""
+        return chances
 
     @abstractmethod
     def squared_distances(self, block: Any) -> Floats:

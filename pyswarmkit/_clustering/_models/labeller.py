@@ -20,17 +20,22 @@ from pyswarmkit._clustering._data.table import (
     safe_scale,
 )
 from pyswarmkit._clustering._models.base import Clusters
+from pyswarmkit._clustering._models.density import Density
 from pyswarmkit._clustering._models.round import RoundClusters
 from pyswarmkit._versioned import Versioned
 
 
 @dataclass
 class Labeller(Versioned):
-    """Fitted clusters, with all that it takes to apply them to the rows of a table."""
+    """Fitted clusters, with all that it takes to apply them to the rows of a table.
+
+    One that was stored before format 4 has no `density`, and goes by its clusters' distances.
+    """
 
     clusters: Clusters
     units: Units
     marks_noise: bool
+    density: Density | None = None
 
     @classmethod
     def of_centers(cls, centers: NDArray[Any], mean_scatter: float) -> Self:
@@ -68,13 +73,37 @@ class Labeller(Versioned):
 
     def probabilities(self, table: Table) -> NDArray[Any]:
         chances = np.empty((table.n_rows, len(self.clusters.centers)), dtype=table.float_type)
-        for span, squares in self._squared_distances(table):
-            excess = squares - squares.min(axis=1, keepdims=True)
-            with np.errstate(over="ignore"):
-                chances[span] = softmax(excess / (-2 * self.clusters.variance - 1e-300), axis=1)
-            _keep_winners(chances[span], squares.argmin(axis=1), sign=-1)
+        for span, block in table.blocks(n_outputs=len(self.clusters.centers)):
+            labels = self.clusters.assign(block)[0]
+            found = self._probabilities(block)
+            # Close to a boundary the density may favor another cluster. There the two are level.
+            found[np.arange(len(labels)), labels] = found.max(axis=1)
+            chances[span] = found / found.sum(axis=1, keepdims=True)
+            _keep_winners(chances[span], labels, sign=-1)
         chances[table.blanks()[0]] = 1 / chances.shape[1]
         return chances
+
+    def typicality(self, table: Table) -> NDArray[Any]:
+        """Minus each row's distance from its cluster, at the fitted level."""
+        distances = np.empty(table.n_rows, dtype=table.float_type)
+        fitted = self.clusters.fitted
+        for span, block in table.blocks(n_outputs=len(fitted.centers)):
+            labels, squares = fitted.nearest(block)
+            with np.errstate(over="ignore"):
+                if self.density is None:
+                    distances[span] = np.sqrt(squares / (fitted.variance + 1e-300))
+                else:
+                    distances[span] = self.density.distances(block, labels, fitted.centers)
+        distances[table.blanks()[0]] = np.nan
+        return -distances
+
+    def _probabilities(self, block: Any) -> Floats:
+        if self.density is not None:
+            return self.clusters.share_out(self.density.probabilities(block), block)
+        squares = self.clusters.squared_distances(block)
+        excess = squares - squares.min(axis=1, keepdims=True)
+        with np.errstate(over="ignore"):
+            return softmax(excess / (-2 * self.clusters.variance - 1e-300), axis=1)
 
     def _squared_distances(self, table: Table) -> Iterator[tuple[slice, Floats]]:
         for span, block in table.blocks(n_outputs=len(self.clusters.centers)):

@@ -130,20 +130,39 @@ class Level(Clusters):
     def has_units(self) -> bool:
         return self.base.has_units
 
+    @property
+    def fitted(self) -> Clusters:
+        return self.base
+
+    def share_out(self, chances: Floats, block: Any) -> Floats:
+        """Within its cluster, each leaf is a round Gaussian."""
+        owners = self.tree.owners
+        with np.errstate(over="ignore"):
+            densities = np.exp(self._excess(block) / (-2 * self.tree.variance)) * self.tree.sizes
+        shares = densities / _of_runs(np.add, densities, owners)[:, owners]
+        order = np.argsort(self.groups, kind="stable")
+        return _of_runs(np.add, (chances[:, owners] * shares)[:, order], self.groups[order])
+
     def squared_distances(self, block: Any) -> Floats:
         tree, order = self.tree, np.argsort(self.groups, kind="stable")
-        excess = cdist(tree.projection(block), tree.centers, "sqeuclidean")
-        excess -= _least_of_runs(excess, tree.owners)[:, tree.owners]
+        excess = self._excess(block)
         squares = self.base.squared_distances(block)[:, tree.owners]
         # However tight the clusters are, an excess must outlast rounding.
         rate = max(self.variance / tree.variance, 1e-300)
         squares = np.where(excess > 0, np.nextafter(squares + rate * excess, np.inf), squares)
-        return _least_of_runs(squares[:, order], self.groups[order])
+        return _of_runs(np.minimum, squares[:, order], self.groups[order])
 
     def assign(self, block: Any) -> tuple[Labels, NDArray[np.bool_]]:
         labels, is_far = self.base.assign(block)
         return self.groups[self.tree.leaves_of(self.tree.projection(block), labels)], is_far
 
+    def _excess(self, block: Any) -> Floats:
+        """The squared distance to each leaf, less that to the nearest leaf of its cluster."""
+        tree = self.tree
+        squares = cdist(tree.projection(block), tree.centers, "sqeuclidean")
+        return squares - _of_runs(np.minimum, squares, tree.owners)[:, tree.owners]
 
-def _least_of_runs(values: Floats, ascending: Labels) -> Floats:
-    return np.minimum.reduceat(values, np.unique(ascending, return_index=True)[1], axis=1)
+
+def _of_runs(function: np.ufunc, values: Floats, ascending: Labels) -> Floats:
+    """Reduce each run of columns that have the same label."""
+    return function.reduceat(values, np.unique(ascending, return_index=True)[1], axis=1)

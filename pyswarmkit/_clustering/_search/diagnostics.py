@@ -61,6 +61,6 @@ def _units(subset: Subset, labels: Labels, names: Any) -> Iterator[Doubt]:
         yield (
             f"Column {name} of X holds {total[column] / total.sum():.2%} of the variance, so the "
             "clusters depend on it alone. If the columns have different units, put a "
-            "StandardScaler first.",
+            'StandardScaler first, or pass metric="mixed".',
             UserWarning,
         )

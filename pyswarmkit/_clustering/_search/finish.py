@@ -23,6 +23,7 @@ from pyswarmkit._clustering._models.base import Clusters
 from pyswarmkit._clustering._models.hierarchy import Hierarchy
 from pyswarmkit._clustering._models.labeller import Labeller, ascending
 from pyswarmkit._clustering._models.tree import Level
+from pyswarmkit._clustering._search.density import fit_density
 from pyswarmkit._clustering._search.outliers import with_thresholds
 from pyswarmkit._clustering._search.pipeline import Outcome
 from pyswarmkit._clustering._search.settings import Settings
@@ -67,15 +68,17 @@ class _Passes:
         self, source: Source, subset: Subset, outcome: Outcome, settings: Settings
     ) -> None:
         self.source = source
+        self.subset = subset
         self.settings = settings
         self.units = subset.table.units
-        if self.units.imputer is not None:
-            self.units = self.units._replace(imputer=self.units.imputer.typical())
         self.weight_scale = 1.0 if source.weights is None else safe_scale(source.weights.max())
         self.bounded = partial(
             with_thresholds, subset=subset, is_noise=outcome.is_noise, settings=settings
         )
-        self.clusters, self.tree = self.bounded(outcome.clusters), outcome.tree
+        self.clusters = self.bounded(outcome.clusters)
+        self.tree = outcome.tree
+        if source.has_nan:
+            self.units = self.units._replace(imputer=Imputer(_leaf_means(self.leaves(), subset)))
 
     def leaves(self) -> Level:
         """The tree's lowest level. Each leaf is measured from its cluster's center."""
@@ -122,7 +125,8 @@ class _Passes:
         means = means[self._keep(self._ascending(), (totals.sizes > 0) | (sizes == 0)[owners])]
         # If no cell was missing, the leaves stand by for new rows that have some.
         units = self.units._replace(imputer=self.units.imputer or Imputer(means))
-        labeller = Labeller(self.clusters, units, self.settings.outliers)
+        density = fit_density(self.subset, self.leaves(), self.settings.outliers)
+        labeller = Labeller(self.clusters, units, self.settings.outliers, density)
         like = np.empty(0, dtype=np.int16 if len(means) < 2**15 else np.int32)
         task = partial(_labels, replace(labeller, clusters=self.leaves()), like.dtype)
         leaves = self.source.map_rows(task, units, like)
@@ -145,6 +149,19 @@ class _Passes:
         leaves = leaves[((places >= 0) & is_leaf_kept)[leaves]]
         self.clusters, self.tree = self.clusters.select(which), self.tree.select(leaves, which)
         return leaves
+
+
+def _leaf_means(leaves: Level, subset: Subset) -> Floats:
+    """Of the rows that were searched. They are few, and so quick to borrow missing cells from."""
+    sizes = np.zeros(len(leaves.centers))
+    pulls = np.zeros_like(leaves.centers)
+    for span, block in subset.table.blocks(subset.indices):
+        labels = leaves.assign(block)[0]
+        _, block_sizes, block_pulls = tally(block, subset.weights[span], leaves.centers, labels)
+        sizes += block_sizes
+        pulls += block_pulls
+    is_used = sizes > 0
+    return leaves.centers[is_used] + pulls[is_used] / sizes[is_used, None]
 
 
 def _labels(labeller: Labeller, dtype: Any, table: Table) -> NDArray[Any]:

@@ -21,6 +21,7 @@ from pyswarmkit._clustering._models.round import RoundClusters
 from pyswarmkit._clustering._models.tree import Tree
 from pyswarmkit._clustering._models.witnesses import Witnesses
 from pyswarmkit._clustering._search.fgbf import Partition
+from pyswarmkit._clustering._search.levels import join_levels
 from pyswarmkit._clustering._search.limits import best_level, condense
 from pyswarmkit._clustering._search.noise import find_noise, noise_terms
 from pyswarmkit._clustering._search.outliers import are_made_of_noise, with_thresholds
@@ -67,6 +68,9 @@ class Pipeline:
         found = search_scales(subset, self.embedding, settings, self.networks, rng, earlier)
         self.swarm = swarm = found.swarm
         labels, is_noise = self._without_noise(swarm, found.partition)
+        joined = join_levels(labels, subset, settings.categories)
+        if joined.max() + 1 >= self.counts[0]:
+            labels = joined
         labels, scores = self._keep_to_counts(labels, is_noise, swarm.regrets())
         labels, is_noise = self._keep_to_size(labels, is_noise)
 

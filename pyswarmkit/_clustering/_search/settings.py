@@ -1,6 +1,7 @@
 """The checked parameters of a fit, and the subset and the range of counts that they imply."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from pyswarmkit._clustering._data.drawing import COMPARED_ROWS, Draw, distinct_r
 from pyswarmkit._clustering._data.metrics import units_for
 from pyswarmkit._clustering._data.subset import LEAST_SUBSET, Subset
 from pyswarmkit._clustering._data.table import NARROW, Source
+from pyswarmkit._clustering._mixed.encoding import Levels
 
 SHAPES = ("auto", "round", "elliptical", "connected")
 # The share of its velocity that a particle keeps.
@@ -37,6 +39,7 @@ class Settings:
     max_iter: int
     without: frozenset[str]
     verbose: bool
+    categories: Sequence[Levels] = ()  # of a mixed frame
 
     @property
     def cleans(self) -> bool:

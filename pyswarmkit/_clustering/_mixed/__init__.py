@@ -1,0 +1,1 @@
+"""`metric="mixed"`: columns of any kind become Euclidean coordinates, before all else."""

@@ -1,0 +1,1 @@
+"""The one reader of data frames, whatever library made them."""
