@@ -23,9 +23,6 @@ _MOVED = [
     ("_search_cv.estimator", ["PSOSearchCV"], "_model_selection.estimator"),
 ]
 
-# The classes of stages, as a checkpoint's settings name them.
-RENAMED_STAGES = {"MinimaSwarm": "BasinHopping", "ModelSearch": "TrustRegionSearch"}
-
 # Parts of the dotted names of a run's arrays in formats 1 and 2. They apply in order.
 _RENAMED_ARRAYS = {
     # minimize

@@ -22,6 +22,9 @@ cdef class Batch(Stateful):
     cdef readonly object vectors
     cdef object margins, returned
     cdef Polytope polytope
+    # The center and the half widths of the box in which `stop_within` ends the turn.
+    cdef double[:, ::1] basin
+    cdef double floor, ceiling
     cdef bint is_ready
     cdef public Py_ssize_t n_admitted, n_open
     cdef public int64_t n_tried, steps_left
@@ -35,6 +38,7 @@ cdef class Batch(Stateful):
     cdef bint is_answered(self) noexcept nogil
     cdef Py_ssize_t rank(self) noexcept nogil
     cdef int deliver(self) except -1 nogil
+    cdef bint is_in_basin(self) noexcept nogil
 
     cdef inline double* row(self, Py_ssize_t i) noexcept nogil:
         return &self.search.points[self.search.chosen[i], 0]

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyswarmkit._ext.simd.dispatch import zero_rows
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from pyswarmkit._ext.engine.ranking cimport is_better
@@ -23,6 +23,7 @@ cdef class Batch(Stateful):
 
     def __init__(self, Search search not None, int64_t steps_left, Polytope polytope=None):
         capacity, self.polytope = search.points.shape[0], polytope
+        self.basin = None
         self.search, self.steps_left = self.keep("search", search), steps_left
         self.values = self.keep("values", np.zeros(capacity))
         self.violations = self.keep("violations", np.zeros(capacity))
@@ -33,6 +34,15 @@ cdef class Batch(Stateful):
             self.decoded = zero_rows(capacity, search.space.full_dim)
         self.keep_attributes(("n_admitted", "n_open"), (0, capacity))
         self.keep_attributes(("n_tried", "steps_left", "has_ticked"))
+
+    def stop_within(self, double floor, double ceiling, center, radius):
+        """End the turn once the search's best point lies in this box, between these values."""
+        self.basin = np.array([center, radius], dtype=np.float64).reshape(2, self.search.space.dim)
+        self.floor = floor
+        self.ceiling = ceiling
+
+    def has_entered_basin(self):
+        return self.is_in_basin()
 
     def points(self, indices):
         """The user's points at these places in the batch."""
@@ -200,4 +210,17 @@ cdef class Batch(Stateful):
         self.search.accept(&self.ranked_values[0], &self.violations[0])
         self.search.n_chosen = 0
         self.steps_left -= 1
+        if self.is_in_basin():
+            self.steps_left = 0
         return 0
+
+    cdef bint is_in_basin(self) noexcept nogil:
+        cdef Py_ssize_t j
+        if self.basin is None or self.search.best.violation != 0:
+            return False
+        if not self.floor <= self.search.best.value <= self.ceiling:
+            return False
+        for j in range(self.basin.shape[1]):
+            if fabs(self.search.best.row[j] - self.basin[0, j]) > self.basin[1, j]:
+                return False
+        return True

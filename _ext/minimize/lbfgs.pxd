@@ -1,7 +1,7 @@
 from pyswarmkit._ext.engine.search cimport Search
 from pyswarmkit._ext.minimize.search_direction cimport SearchDirection
 from pyswarmkit._ext.minimize.line_search cimport LineSearch
-from pyswarmkit._ext.minimize.finite_differences cimport FiniteDifferences
+from pyswarmkit._ext.searches.finite_differences cimport FiniteDifferences
 
 
 cdef class LBFGS(Search):

@@ -126,6 +126,9 @@ cdef class LBFGS(Search):
             for k in range(self.needs_value, self.n_chosen):
                 self.differences.add(values[k])
             if self.differences.n_missing() == 0:
+                if self.differences.coarsen_if_rounded(self.value):
+                    self.needs_value = False
+                    return 0
                 self.differences.finish(self.value, &self.direction.gradient[0])
         self.needs_value = False
         if self.differences.n_known == 0:

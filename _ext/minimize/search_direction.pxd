@@ -1,6 +1,6 @@
 from pyswarmkit._ext.engine.space cimport Space
 from pyswarmkit._ext.engine.state cimport Stateful
-from pyswarmkit._ext.minimize.inverse_hessian cimport InverseHessian
+from pyswarmkit._ext.searches.inverse_hessian cimport InverseHessian
 
 
 cdef class SearchDirection(Stateful):

@@ -188,12 +188,12 @@ cdef class ParetoSwarm(Search):
 
 
 def offer_pending(Batch batch not None, Archive archive not None):
-    """Offer the points of a batch that are evaluated, but that its search has not been given."""
+    """Offer the points of a batch that are evaluated. Its search has not offered them."""
     cdef const double[:, ::1] table = batch.vectors
     cdef Py_ssize_t i
     if table is None:
         return
     archive.open(table.shape[1])
-    for i in range(min(batch.search.n_chosen, batch.n_admitted)):
+    for i in range(batch.n_admitted):
         if batch.status[i] >= ANSWERED and batch.violations[i] == 0 and batch.values[i] < INFINITY:
             archive.offer(batch.row(i), &table[i, 0])

@@ -168,11 +168,11 @@ _AUTO = off.STAGES | off.HOPPING
 _DESCENTS = parts.Portfolio([QuasiNewton()])
 SUITES = {
     "5-D": Suite(partial(on_bbob, 5, 2000), 10, _AUTO | off.RULES | off.HOPPING_RULES),
-    "20-D": Suite(partial(on_bbob, 20, 2000), 3, _AUTO | off.RULES | off.HIGH_DIMENSION),
+    "20-D": Suite(partial(on_bbob, 20, 2000), 3, _AUTO | off.RULES),
     "small-budget": Suite(partial(on_bbob, 5, 100), 3, _AUTO | off.MODELS),
     "rounded": Suite(on_rounded, 3, off.MODELS),
-    "constraints": Suite(on_constraints, 4, off.STAGES | off.SWARM | off.REWARDS),
-    "mixed": Suite(on_mixed, 6, off.SWARM | off.DISCRETE | off.REWARDS),
+    "constraints": Suite(on_constraints, 4, off.STAGES | off.SWARM),
+    "mixed": Suite(on_mixed, 6, off.SWARM | off.DISCRETE),
     "no-budget": Suite(partial(on_bbob, 5, None), 3, off.STOPPING | off.SWARM),
     "100-D": Suite(on_many_variables, 4, off.BUDGETING | off.DECODING),
     "wide-bounds": Suite(on_wide_bounds, 2, off.LOGARITHMS),

@@ -11,15 +11,13 @@ from unittest import mock
 
 import numpy as np
 
-from pyswarmkit._engine.storage.releases import CURRENT_RELEASE
 from pyswarmkit._fitting import tuning as fit_tuning
 from pyswarmkit._fitting.searches.evaluator import EPS
-from pyswarmkit._minimize.auto import descents
+from pyswarmkit._minimize.auto import descents, stages
 from pyswarmkit._minimize.auto.elites import Elites
-from pyswarmkit._minimize.auto.recipes import RECIPES, Recipe
 from pyswarmkit._minimize.portfolio.plan import PortfolioPlan
 from pyswarmkit._pareto import tuning as front_tuning
-from pyswarmkit.parts import CovarianceSampling
+from pyswarmkit.parts import CovarianceSampling, LocalSearch
 
 Switch = Callable[[], contextlib.AbstractContextManager]
 NEVER = 10**9
@@ -35,26 +33,22 @@ def setting(name: str, value: Any) -> Switch:
     return partial(mock.patch.object, owner, attribute, value)
 
 
-def without_stage(name: str) -> contextlib.AbstractContextManager:
+@contextlib.contextmanager
+def without_stage(name: str) -> Iterator[None]:
     """`name` is the class of a stage of "auto"."""
-    recipe = RECIPES[CURRENT_RELEASE.name]
-    if name not in (type(stage).__name__ for stage in recipe.portfolio.stages):
+    kept = [pair for pair in stages.STAGES if type(pair[0]).__name__ != name]
+    if len(kept) == len(stages.STAGES):
         raise ValueError(f"{name} is no stage of auto.")
-    return mock.patch.dict(RECIPES, {CURRENT_RELEASE.name: _without(name, recipe)})
 
-
-def _without(name: str, recipe: Recipe) -> Recipe:
-    kept = [pair for pair in recipe.portfolio._shared_stages() if type(pair[0]).__name__ != name]
-    stages, shares = zip(*kept, strict=True)
-
-    def plan(*arguments: Any) -> PortfolioPlan:
-        built = recipe.plan(*arguments)
+    def place_of(self: PortfolioPlan, kind: type, usual: Callable = PortfolioPlan.place_of) -> Any:
         # Without the descent, the next local search would be taken for it.
-        built.refiner = None if name == "QuasiNewton" else built.refiner
-        return built
+        return None if name == "QuasiNewton" and kind is LocalSearch else usual(self, kind)
 
-    portfolio = replace(recipe.portfolio, stages=stages, shares=shares)
-    return Recipe(portfolio, plan, plain=recipe.plain and _without(name, recipe.plain))
+    with (
+        mock.patch.object(stages, "STAGES", kept),
+        mock.patch.object(PortfolioPlan, "place_of", place_of),
+    ):
+        yield
 
 
 def _without_hops(kinds: list[int]) -> contextlib.AbstractContextManager:
@@ -81,14 +75,8 @@ def _returning(value: Any) -> Callable[..., Iterator[Any]]:
     return step
 
 
-def _turn_without_lead(
-    self: PortfolioPlan,
-    stage: int,
-    lead: Any = None,
-    usual: Callable = PortfolioPlan._turn,
-    **_: Any,
-) -> Any:
-    return usual(self, stage if lead is None else self._next_stage())
+def _next_turn(self: PortfolioPlan, engine: Any, *_: Any, **__: Any) -> Any:
+    return self._new_turn(engine, self._next_stage())
 
 
 def _start_anywhere(self: Any, launch: Any, usual: Callable = descents.QuasiNewton._start) -> Any:
@@ -115,13 +103,13 @@ _AUTO, _PORTFOLIO, _FIT = "_minimize.auto.", "_minimize.portfolio.", "_fitting.s
 STAGES: dict[str, Switch] = {
     "descent": partial(without_stage, "QuasiNewton"),
     "component search": partial(without_stage, "ComponentSearch"),
-    "CMA-ES": partial(without_stage, "DecodedSampling"),
+    "CMA-ES": partial(without_stage, "ScreenedSampling"),
 }
 SWARM: dict[str, Switch] = {"particle swarm": partial(without_stage, "ScreenedSwarm")}
 HOPPING: dict[str, Switch] = {"basin hopping": partial(without_stage, "BasinHopping")}
 RULES: dict[str, Switch] = {
     "refining other stages' ends": setting(
-        _PORTFOLIO + "plan:PortfolioPlan._turn", _turn_without_lead
+        _PORTFOLIO + "plan:PortfolioPlan._refinement", _next_turn
     ),
     "giving up on a rival": setting(_PORTFOLIO + "plan:PortfolioPlan.rival", lambda *_: math.inf),
     "test for ruggedness": partial(
@@ -136,15 +124,11 @@ RULES: dict[str, Switch] = {
 }
 BUDGETING: dict[str, Switch] = {
     "samples sized by the budget": setting(_AUTO + "tuning:GENERATIONS", 1 / NEVER),
-    "short descents among ripples": setting(_AUTO + "tuning:RUGGED_DESCENT_SHARE", NEVER),
-}
-REWARDS: dict[str, Switch] = {
-    "rewards for a gain": setting(_PORTFOLIO + "plan:PortfolioPlan.rewards_gains", False)
 }
 DISCRETE: dict[str, Switch] = {"discrete swarm": partial(without_stage, "DiscreteSearch")}
 LOGARITHMS: dict[str, Switch] = {"search in logarithms": partial(without_stage, "LogScaleSearch")}
 DECODING: dict[str, Switch] = {
-    "diagonal decoding": setting(_AUTO + "modeling:DecodedSampling._smallest_decoded", NEVER)
+    "diagonal decoding": setting("parts._covariance:_SMALLEST_DECODED", NEVER)
 }
 NEAR_STARTS: dict[str, Switch] = {
     "descents from near the best": setting(_AUTO + "descents:QuasiNewton._start", _start_anywhere)
@@ -157,10 +141,6 @@ HOPPING_RULES: dict[str, Switch] = {
         _AUTO + "descents:PopulationBasinHopping",
         _overriding(descents.PopulationBasinHopping, n_landings=1),
     ),
-    "restarts of hopping": setting(_AUTO + "tuning:FAILURES_TO_RESTART", NEVER),
-}
-HIGH_DIMENSION: dict[str, Switch] = {
-    "less hopping above 5-D": setting(_AUTO + "tuning:LARGEST_FOR_FULL_HOPPING", NEVER),
 }
 MODELS: dict[str, Switch] = {
     "trust region": partial(without_stage, "TrustRegionSearch"),
@@ -171,6 +151,8 @@ MODELS: dict[str, Switch] = {
 }
 STOPPING: dict[str, Switch] = {
     "stop on agreement": setting(_PORTFOLIO + "tuning:N_TO_AGREE", NEVER),
+    "stop among few minima": setting(_PORTFOLIO + "tuning:MOST_MINIMA", 1),
+    "end in the known basin": setting(_PORTFOLIO + "tuning:BASIN_HEIGHT", -1),
     "stop on stalling": setting(_PORTFOLIO + "tuning:PATIENCE", NEVER),
 }
 FIT: dict[str, Switch] = {
@@ -206,9 +188,5 @@ FRONT: dict[str, Switch] = {
 }
 CONSTRAINED_FRONT: dict[str, Switch] = {
     "slack": setting("_pareto.tuning:SLACK_SHRINK", 0),
-    "push and pull": partial(
-        mock.patch.dict,
-        front_tuning.RECIPES,
-        {CURRENT_RELEASE.name: front_tuning.Recipe(push_share=0)},
-    ),
+    "push and pull": setting("_pareto.tuning:PUSH_SHARE", 0),
 }

@@ -1,4 +1,4 @@
-"""How close ``auto`` gets on mixed-integer BBOB, beside the recipe of release 1.1.
+"""How close ``auto`` gets on mixed-integer BBOB.
 
     python -m benchmarks.minimize.mixed [--dims 5,10] [--instances 1,2] [--budget 1000]
 
@@ -44,7 +44,7 @@ def main() -> None:
     parser.add_argument("--dims", default="5,10")
     parser.add_argument("--instances", default="1,2")
     parser.add_argument("--budget", type=int, default=1000)
-    parser.add_argument("--methods", default="auto,1.1")
+    parser.add_argument("--methods", default="auto")
     options = parser.parse_args()
     for dim in map(int, options.dims.split(",")):
         for name in options.methods.split(","):

@@ -4,8 +4,8 @@
         [--suite bbob]
 
 A run has `budget` evaluations for each variable. It scores the share of 51 targets, from 1e2 down
-to 1e-8, that its best error reaches. `--methods` are "auto", the peers, any named swarm, "1.0" for
-that release's recipe, or "without:" and "models" or the class of a stage of "auto".
+to 1e-8, that its best error reaches. `--methods` are "auto", the peers, any named swarm, or
+"without:" followed by "models" or by the class of a stage of "auto".
 """
 
 import argparse
@@ -20,9 +20,7 @@ import numpy as np
 from benchmarks.ablation.switches import without_stage
 from benchmarks.minimize.peers import FOR_SMALL_BUDGETS, PEERS, DoneError, Fun, Optimizer
 from pyswarmkit import minimize
-from pyswarmkit._engine.storage.releases import CURRENT_RELEASE
 from pyswarmkit._minimize.auto import tuning
-from pyswarmkit._minimize.auto.recipes import RECIPES
 from pyswarmkit.benchmarks import rastrigin, rosenbrock, sphere
 
 TARGETS = np.logspace(2, -8, 51)
@@ -67,19 +65,18 @@ def cec2014(dim: int, instance: int) -> Iterator[tuple[Fun, float, float]]:
 
 
 def variant(name: str) -> contextlib.AbstractContextManager:
-    """While this is open, "auto" means another release's recipe, or lacks a stage."""
+    """While this is open, "auto" lacks what the name says."""
     if name == "without:models":
         return mock.patch.object(tuning, "SMALL_BUDGET", 0)
     if name.startswith("without:"):
         return without_stage(name.removeprefix("without:"))
-    recipe = RECIPES.get(name, RECIPES[CURRENT_RELEASE.name])
-    return mock.patch.dict(RECIPES, {CURRENT_RELEASE.name: recipe})
+    return contextlib.nullcontext()
 
 
 def optimizer_named(name: str) -> Optimizer:
     if name in (peers := PEERS | FOR_SMALL_BUDGETS):
         return peers[name]
-    method = "auto" if name in RECIPES or name.startswith("without:") else name
+    method = "auto" if name.startswith("without:") else name
 
     def optimize(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
         with variant(name):

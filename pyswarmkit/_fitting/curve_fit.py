@@ -30,7 +30,7 @@ from pyswarmkit._fitting.searches.data_features import DataFeatures
 from pyswarmkit._fitting.searches.first_descent import ScipyDescent
 from pyswarmkit._fitting.searches.misfit import Misfit
 from pyswarmkit._fitting.searches.refinement import Fit
-from pyswarmkit._fitting.uncertainty import covariance, variance_of, warn_of_bounds
+from pyswarmkit._fitting.uncertainty import covariance, variance_of, warn_of_bounds, warn_of_rivals
 
 # A model that was written for scipy has only ever seen values near its guess.
 _EXCUSED = (*OUT_OF_RANGE, AssertionError, IndexError, RuntimeError)
@@ -66,8 +66,9 @@ def curve_fit(
     Parameters
     ----------
     f : callable
-        ``f(xdata, *params)`` predicts `ydata`. It is called with values far from `p0`, but never
-        outside `bounds`. There, NaN or an error such as `ValueError` only rules the values out.
+        ``f(xdata, *params)`` predicts `ydata`. It is called with values far from `p0` only if
+        that gives no fair fit, and never outside `bounds`. Away from `p0`, NaN or an error such as
+        `ValueError` only rules the values out.
     xdata : array_like or object
         Passed to `f`: usually of shape ``(n,)``, or ``(k, n)`` for k predictors.
     ydata : array_like
@@ -108,8 +109,9 @@ def curve_fit(
     pcov : ndarray
         Their covariance; ``np.sqrt(np.diag(pcov))`` are the standard errors.
     infodict : dict
-        ``nfev``, the calls of `f`, and ``fvec``, the weighted residuals. For "lm" also ``fjac``,
-        ``ipvt`` and ``qtf``, the pivoted QR factorization of the Jacobian.
+        ``nfev``, the calls of `f`, and ``fvec``, the weighted residuals. ``alternatives`` has a
+        row for each distinct set of parameters that was found to fit as well. For "lm" also
+        ``fjac``, ``ipvt`` and ``qtf``, the pivoted QR factorization of the Jacobian.
     mesg : str
         Why the search ended.
     ier : int
@@ -124,8 +126,8 @@ def curve_fit(
     -----
     `scipy.optimize.OptimizeWarning`
         Naming the parameters that end on a bound or that the data cannot determine; if the
-        best fit found is not at a minimum; and if its residuals are plainly not noise, while other
-        starts did not confirm it.
+        best fit found is not at a minimum; if its residuals are plainly not noise, while other
+        starts did not confirm it; and naming other parameters that fit as well.
 
     See Also
     --------
@@ -181,9 +183,13 @@ def curve_fit(
     if is_unknown.any() and solver["method"] == "lm":
         pcov.fill(np.inf)
     warn_of_bounds(result.x, box, names)
+    # Where a parameter is undetermined, countless others fit as well.
+    rivals = [] if is_unknown.any() else list(outcome.rivals)
+    warn_of_rivals(rivals, names)
     if not is_full:
         return result.x, pcov
     info = {"nfev": result.nfev + 1, "fvec": fitter.residuals(result.x)}
+    info["alternatives"] = np.reshape(rivals, (-1, len(names)))
     if fit and solver["method"] == "lm":
         info |= _factorization(fit, fitter.misfit.n_residuals)
     return result.x, pcov, info, result.message, code

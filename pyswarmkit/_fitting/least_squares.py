@@ -10,7 +10,6 @@ from pyswarmkit._engine.problem.limits import read_limits
 from pyswarmkit._engine.problem.options import Options
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.run.solve import solve
-from pyswarmkit._engine.storage.releases import Release
 from pyswarmkit._fitting.measuring import MeasurementPlan
 from pyswarmkit._fitting.plan import FitPlan, Outcome
 from pyswarmkit._fitting.residuals import Residuals
@@ -19,7 +18,6 @@ from pyswarmkit._fitting.searches.evaluator import home
 from pyswarmkit._fitting.searches.first_descent import ScipyDescent, try_guesses
 from pyswarmkit._fitting.searches.misfit import Misfit
 from pyswarmkit._fitting.searches.refinement import Fit
-from pyswarmkit._fitting.tuning import RECIPES
 from pyswarmkit.parts import PSO
 
 # As many particles as in "auto", so that a matrix given as its topology fits both.
@@ -39,13 +37,12 @@ class LeastSquares:
     def search(
         self, options: Options, descent: ScipyDescent | None = None
     ) -> tuple[OptimizeResult, Outcome]:
-        def planner(problem: Problem, options: Options, release: Release) -> Plan:
+        def planner(problem: Problem, options: Options) -> Plan:
             limits = read_limits(options, problem.dim)
             self.residuals.start = problem.decode(home(problem))
             if problem.dim == 0:
                 return Pinned(problem, limits)
-            recipe, settings = RECIPES[release.name], options.swarm_settings()
-            recipe = replace(recipe, uses_swarm=True) if settings else recipe
+            settings = options.swarm_settings()
             swarm = _SWARM._configured(settings)
             swarm._check_problem(problem)
             if descent:
@@ -53,7 +50,7 @@ class LeastSquares:
                 descent.run(problem, self.residuals, limits.maxfev - 1)
                 limits = replace(limits, maxfev=limits.maxfev - descent.n_calls)
             first = descent.hand_over if descent else try_guesses
-            return FitPlan(problem, limits, self.features, swarm, first, recipe)
+            return FitPlan(problem, limits, self.features, first, swarm, uses_swarm=bool(settings))
 
         result = solve(self.residuals, options, planner, self.misfit)
         result.nfev += descent.n_calls if descent else 0
@@ -64,7 +61,7 @@ class LeastSquares:
     def measure(self, x: Floats, options: Options) -> Fit | None:
         """What error bars need at `x`, within the bounds of `options` and by its workers."""
 
-        def planner(problem: Problem, options: Options, _release: Release) -> Plan:
+        def planner(problem: Problem, options: Options) -> Plan:
             limits = read_limits(options, problem.dim)
             return (
                 MeasurementPlan(problem, limits, self.features)

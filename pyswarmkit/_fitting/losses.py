@@ -11,6 +11,7 @@ from scipy.special import huber
 from pyswarmkit._checks import Floats, check_callable, check_choice, check_real
 from pyswarmkit._ext.engine.objective import as_reals
 from pyswarmkit._fitting.residuals import as_pairs
+from pyswarmkit._fitting.searches.poisson import deviances
 
 Loss = Callable[..., Any]
 HOW_MODELS_ARE_CALLED = (
@@ -51,6 +52,7 @@ def read_loss(loss: Any, huber_delta: Any) -> Loss:
         "squared": _squared,
         "absolute": _absolute,
         "huber": partial(_huber, delta),
+        "poisson": deviances,
     }
     return loss if callable(loss) else named[check_choice("loss", loss, named)]
 

@@ -1,6 +1,7 @@
 """`PSOMinimizer`: `minimize` as a scikit-learn estimator."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from typing import Any, Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from pyswarmkit._checks import (
 )
 from pyswarmkit._engine.evaluation.workers import check_workers
 from pyswarmkit._engine.plan.endings import Ending
+from pyswarmkit._engine.problem.objectives import as_args
 from pyswarmkit._engine.problem.options import (
     BoundsLike,
     ConstraintsLike,
@@ -64,9 +66,10 @@ class PSOMinimizer(Versioned, BaseEstimator):
     model : callable, optional
         ``model(x, X)`` predicts the targets of the 2-D array `X` from the parameters `x`.
         They may be complex.
-    loss : {"squared", "absolute", "huber"} or callable, default="squared"
+    loss : {"squared", "absolute", "huber", "poisson"} or callable, default="squared"
         The loss of a model, averaged over the samples. ``loss(y_true, y_pred)`` returns each
         sample's loss, or one number; scikit-learn's metrics do, and get any ``sample_weight``.
+        "poisson" is the deviance of counts whose means the model predicts.
     method : str or part, default="auto"
         As in `minimize`. A search can reach a part's parameters, as in ``method__rule__c1``.
     huber_delta : float, default=1.0
@@ -92,7 +95,7 @@ class PSOMinimizer(Versioned, BaseEstimator):
         The objective, or the mean loss, at `x_`.
     covariance_ : ndarray
         That of a model's parameters: infinite for those that the data cannot determine, and 0 for
-        pinned ones and integers. It is NaN for other losses than the squared and Huber's, and if
+        pinned ones and integers. It is NaN for the absolute loss and your own, and if
         the search was stopped before it had measured its best fit.
     standard_errors_ : ndarray
         The roots of its diagonal.
@@ -206,15 +209,36 @@ class PSOMinimizer(Versioned, BaseEstimator):
         predicted = np.asarray(returned) if is_complex else as_reals(returned, "model")
         return predicted.ravel() if predicted.shape == (len(rows), 1) else predicted
 
-    @available_if(_has_model)
-    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """The coefficient of determination, R², of the predictions for `X`."""
+    def score(self, X: Any = None, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
+        """How good `x_` is for these data. Higher is better.
+
+        For a model this is the coefficient of determination, R², of its predictions. For an
+        objective it is minus its value, with `X` and `y` passed on as in `fit`.
+        """
+        if self.model is None:
+            return self._objective_score(X, y, sample_weight)
         predicted = self.predict(X)
         if np.iscomplexobj(y):
             y, predicted = (
                 as_pairs(z, "model").reshape(len(predicted), -1) for z in (y, predicted)
             )
         return float(r2_score(y, predicted, sample_weight=sample_weight))
+
+    def _objective_score(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> float:
+        check_is_fitted(self, "x_")
+        if sample_weight is not None:
+            raise ValueError("sample_weight needs a model; an objective weighs its own data.")
+        options = self._options(() if X is None and y is None else (X, y))
+        x = copy(self.x_)
+        if options.vectorized and isinstance(x, Mapping):
+            x = [x]
+        elif options.vectorized:
+            x = x[np.newaxis] if options.vectorized == "rows" else x[:, np.newaxis]
+        assert self.objective is not None
+        value = self.objective(x, *as_args(options.args))
+        if options.jac is True or options.returns_constraints:
+            value = value[0]
+        return -as_reals(value, "objective").item()
 
     def _options(self, args: tuple[Any, ...]) -> Options:
         check_workers("n_jobs", self.n_jobs)
@@ -260,6 +284,8 @@ class PSOMinimizer(Versioned, BaseEstimator):
         if y.shape[1:] == (1,):
             y = column_or_1d(y, warn=True)
         y = given.reshape(y.shape) if is_complex else as_floats("y", y)
+        if self.loss == "poisson" and (is_complex or y.min() < 0):
+            raise ValueError('loss="poisson" needs counts as y, which are real and not negative.')
         return ModelLoss(model, loss, X, y, check_weights(sample_weight, len(X)))
 
     def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:

@@ -23,14 +23,15 @@ class StartTally(Stored):
         self.n_agreeing += agrees
 
     def share_spent(self, incumbent: Incumbent) -> float:
-        """Of the patience that this fit calls for, from 0 to 1."""
+        """The share of the starts, or of the calls, that this fit calls for, from 0 to 1."""
         patience = _patience(incumbent)
         n_nonlinear = int((~incumbent.structure.is_linear).sum())
         n_starts = patience.n_starts + patience.starts_per_nonlinear * n_nonlinear
-        # A fit with a plain flaw needs most of the fresh starts, to pass for the model's best.
+        # If its residuals show a plain flaw, a fit is in doubt until most fresh starts come to it.
         n_fresh = self.n_starts * (1 - 1 / tuning.VARIATION_EVERY)
         is_contested = incumbent.fit.is_flawed and self.n_agreeing <= n_fresh / 2
-        n_starts *= 2 if is_contested or self.n_agreeing < patience.n_to_agree else 1
+        if is_contested or self.n_agreeing < patience.n_to_agree:
+            n_starts *= 2
         n_calls = min(patience.calls_per_parameter * incumbent.problem.dim, patience.most_calls)
         return min(max(self.n_starts / n_starts, self.n_calls / n_calls), 1.0)
 

@@ -7,22 +7,6 @@ its residuals, and a start is any turn that looks for another basin.
 
 from dataclasses import dataclass
 
-
-@dataclass(frozen=True)
-class Recipe:
-    """Whether a fit ends if its guess leaves only noise, starts in logarithms, and uses a swarm."""
-
-    stops_at_noise: bool = True
-    tries_logarithms: bool = True
-    # It gains nothing, so it now runs only for a user who sets its options.
-    uses_swarm: bool = False
-
-
-RECIPES = {
-    "1.1": Recipe(stops_at_noise=False, tries_logarithms=False, uses_swarm=True),
-    "1.2": Recipe(),
-}
-
 # Distances that differ by less than these shares belong to the same fit, and to the same basin.
 SAME_FIT, SAME_BASIN = 1e-8, 1e-4
 # A start descends only roughly, so it may end this share above the fit that it equals.
@@ -48,10 +32,15 @@ FEWEST_TO_TELL_NOISE = 50
 # this share. A peak passes from about 7 standard errors of height, where noise gives up to 5.
 STRAIGHT_ERRORS, MOST_BEND = 5, 0.5
 
-# A fit is fair if its distance is under this share of the data's spread: R² is then above 0.91.
-FAIR_FIT = 0.3
-# With a guess and a fair fit, starts on open sides stay within this factor of their sizes.
+# A fit is fair if its distance is under this share of the data's spread: R² is then above a half.
+FAIR_FIT = 0.7
+# With a guess and a fair fit, open sides are searched only within this factor of their sizes.
 FAIR_REACH = 100
+# A guess is good if the fit lies within this factor of it, and is close: R² is above 0.97. That
+# fit ends the search unless it has a plain flaw, given so many more residuals than parameters.
+GOOD_GUESS, CLOSE_FIT, FEWEST_FOR_GOOD_GUESS = 3, 0.17, 3
+# An adaptive solver's error is taken to be so many times the jitter that it leaves in the model.
+SOLVER_ERROR = 10
 
 
 @dataclass(frozen=True)

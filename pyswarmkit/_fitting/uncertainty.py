@@ -69,6 +69,16 @@ def warn_of_bounds(x: Floats, box: Box, names: Sequence[str]) -> None:
         )
 
 
+def warn_of_rivals(rivals: Sequence[Floats], names: Sequence[str]) -> None:
+    if rivals:
+        values = ", ".join(f"{name}={x:.4g}" for name, x in zip(names, rivals[0], strict=True))
+        warn(
+            f"Other parameters fit the data as well: {values}. The standard errors take no account "
+            "of that. Give a guess or bounds to choose between them.",
+            OptimizeWarning,
+        )
+
+
 def _inverse(fit: Fit, ties: Floats | None) -> tuple[Floats, Mask]:
     """In units of its own error, each column is as trustworthy as the next, whatever its scale."""
     units = np.where(fit.errors > 0, fit.errors, 1)

@@ -1,8 +1,9 @@
 """From the caller's choice of method to the plan that runs it."""
 
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
+
+from scipy.optimize import OptimizeWarning
 
 from pyswarmkit._checks import check_choice, check_count, check_flag, warn
 from pyswarmkit._engine.plan.plan import Pinned, Plan
@@ -10,10 +11,10 @@ from pyswarmkit._engine.problem.limits import read_limits
 from pyswarmkit._engine.problem.options import Options
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.method import Method
-from pyswarmkit._engine.storage.releases import Release
-from pyswarmkit._minimize.auto.descents import is_plain
-from pyswarmkit._minimize.auto.recipes import FOUR_SEARCHES, RECIPES, Recipe
+from pyswarmkit._minimize.auto.plan import AutoPlan
+from pyswarmkit._minimize.auto.stages import auto_portfolio
 from pyswarmkit._minimize.discrete.plan import DiscretePlan, is_combinatorial
+from pyswarmkit._minimize.discrete.stages import DiscreteSearch
 from pyswarmkit._minimize.methods import FOR_BITS, METHODS, configure
 from pyswarmkit._minimize.noise.plan import NoisePlan
 from pyswarmkit._minimize.portfolio.plan import PortfolioPlan
@@ -24,13 +25,12 @@ from pyswarmkit.parts import LocalSearch, Portfolio
 from pyswarmkit.parts._swarms import SwarmMethod
 
 
-def make_plan(problem: Problem, options: Options, release: Release) -> Plan:
-    plan = _plan_for_method(problem, options, release)
+def make_plan(problem: Problem, options: Options) -> Plan:
+    plan = _plan_for_method(problem, options)
     noisy = None if options.noisy is None else check_flag("noisy", options.noisy)
-    method = options.method
-    is_auto = method is None or (isinstance(method, str) and method.lower() in ("", "auto"))
+    is_auto = _is_auto(options.method)
     # A method that the caller chose runs as published.
-    looks_for_noise = noisy is None and is_auto and release.detects_noise
+    looks_for_noise = noisy is None and is_auto
     if problem.dim and (noisy or looks_for_noise):
         # Sampling from a Gaussian is no way to search bits or orders.
         takes_over = is_auto and not isinstance(plan, DiscretePlan)
@@ -38,23 +38,32 @@ def make_plan(problem: Problem, options: Options, release: Release) -> Plan:
     return plan
 
 
-def _plan_for_method(problem: Problem, options: Options, release: Release) -> Plan:
-    if (name := solver_name(options.method)) and problem.dim:
-        return _solver_plan(problem, options, name)
+def _plan_for_method(problem: Problem, options: Options) -> Plan:
+    solver = solver_name(options.method)
+    if solver and problem.dim:
+        return _solver_plan(problem, options, solver)
     limits = read_limits(options, problem.dim)
     if options.hess is not None or options.hessp is not None:
         warn("Only the solvers of scipy that take hess or hessp use them.", RuntimeWarning)
-    chosen = _read_method(None if name else options.method, _auto_recipe(problem, options, release))
-    given = chosen.portfolio if isinstance(chosen, Recipe) else chosen
+    is_auto = solver is not None or _is_auto(options.method)
+    given = _auto_method(problem, options) if is_auto else _read_method(options.method)
     method = configure(given, _method_options(problem, options, given))
     restarts = check_count("restarts", options.restarts, 0)
     polish = None if options.polish is None else check_flag("polish", options.polish)
     if problem.dim == 0:
         return Pinned(problem, limits)
+    if limits.maxfev < len(problem.guesses):
+        warn(
+            f"x0 has {len(problem.guesses)} rows, but maxfev={limits.maxfev} is too few to "
+            "evaluate them all. The last ones are left out.",
+            OptimizeWarning,
+        )
+    if restarts and (is_auto or isinstance(method, Portfolio)):
+        raise ValueError("restarts applies to one method; auto and portfolios restart anyway.")
+    if isinstance(method, DiscreteSearch):
+        return DiscretePlan(problem, limits, method)
     if isinstance(method, Portfolio):
-        if restarts:
-            raise ValueError("restarts applies to one method; auto and portfolios restart anyway.")
-        plan = chosen.plan if isinstance(chosen, Recipe) else PortfolioPlan
+        plan = AutoPlan if is_auto else PortfolioPlan
         return plan(problem, limits, _with_polish(method, polish))
     method._check_problem(problem)
     if isinstance(method, SwarmMethod) and len(problem.guesses) > method._size():
@@ -64,17 +73,15 @@ def _plan_for_method(problem: Problem, options: Options, release: Release) -> Pl
     return SingleMethodPlan(problem, limits, method, restarts, bool(polish))
 
 
-def _auto_recipe(problem: Problem, options: Options, release: Release) -> Recipe:
-    """Settings of other stages, or more guesses than particles, call for the whole portfolio."""
-    recipe, n_guesses = RECIPES[release.name], len(problem.guesses)
-    size = options.n_particles
-    is_crowded = isinstance(size, Integral) and n_guesses > int(size)
-    if options.parameters or is_crowded:
-        return recipe
-    if is_combinatorial(problem):
-        return recipe.combinatorial or recipe
-    wants_swarm = options.swarm_settings() or options.popsize is not None
-    return recipe.plain if recipe.plain and is_plain(problem) and not wants_swarm else recipe
+def _is_auto(method: Any) -> bool:
+    return method is None or (isinstance(method, str) and method.lower() in ("", "auto"))
+
+
+def _auto_method(problem: Problem, options: Options) -> Method | Portfolio:
+    """The discrete swarm runs alone on a combinatorial problem, unless others have settings."""
+    if is_combinatorial(problem) and not options.parameters:
+        return DiscreteSearch()
+    return auto_portfolio()
 
 
 def solver_name(method: Any) -> str | None:
@@ -90,16 +97,16 @@ def _solver_plan(problem: Problem, options: Options, name: str) -> Plan:
             f"method={options.method!r} takes neither a dict as bounds nor returns_constraints."
         )
     limits = read_limits(replace(options, maxiter=None), problem.dim)
-    # These stages include one local search, for the solver to replace.
-    settings = _method_options(problem, replace(options, parameters={}), FOUR_SEARCHES)
-    portfolio = FOUR_SEARCHES._configured(settings)
-    return NamedSolverPlan(problem, limits, portfolio, solver_keywords(name, options))
+    portfolio = auto_portfolio(is_beside_solver=True)
+    settings = _method_options(problem, replace(options, parameters={}), portfolio)
+    keywords = solver_keywords(name, options)
+    return NamedSolverPlan(problem, limits, portfolio._configured(settings), keywords)
 
 
-def _read_method(method: Any, auto: Recipe) -> Method | Portfolio | Recipe:
-    if method is None or isinstance(method, str):
-        named: dict[str, Method | Recipe] = {"auto": auto, **METHODS, **FOR_BITS}
-        return named[check_choice("method", (method or "auto").lower(), [*named, *SOLVERS])]
+def _read_method(method: Any) -> Method | Portfolio:
+    if isinstance(method, str):
+        named = METHODS | FOR_BITS
+        return named[check_choice("method", method.lower(), ["auto", *named, *SOLVERS])]
     if not isinstance(method, Method | Portfolio):
         raise TypeError(
             f"method must be a name, or a PSO, MultiSwarm, Portfolio or search from "
@@ -129,4 +136,4 @@ def _with_polish(portfolio: Portfolio, polish: bool | None) -> Portfolio:
         stages = others
     if not stages:
         raise ValueError("polish=False leaves no stage in this portfolio.")
-    return replace(portfolio, stages=[s for s, _ in stages], shares=[share for _, share in stages])
+    return Portfolio._of(stages)

@@ -78,6 +78,11 @@ class SingleMethodPlan(Plan):
             return _ENDINGS[self.status]
         return self._move_on(engine, Turn(_POLISH, 1, self.problem.limits.clip(engine.best.x)))
 
+    def take_over(self, engine: Engine, leftover: Turn, others: Sequence[Turn]) -> Turn | None:
+        if leftover.is_extra:
+            return None
+        return Turn(self.stage, self.attempt, self.problem.limits.clip(engine.best.x))
+
     def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
         if self.stage == _METHOD and len(turns) < self.stages[_METHOD]._most_at_once():
             return Turn(_METHOD, 1)

@@ -25,8 +25,7 @@ from pyswarmkit._engine.problem.returned import joined
 from pyswarmkit._engine.run.pending import PendingPoints
 from pyswarmkit._engine.run.result import final_result, standing
 from pyswarmkit._engine.run.run import Run
-from pyswarmkit._engine.storage.migrations import migrated
-from pyswarmkit._engine.storage.releases import CURRENT_RELEASE, Release, release_of
+from pyswarmkit._engine.storage.migrations import IGNORED_IN_FORMAT_1
 from pyswarmkit._ext.pareto.archive import MOST_OBJECTIVES
 from pyswarmkit._minimize.choice import make_plan, solver_name
 from pyswarmkit._minimize.scipy_solvers.descent import SOLVERS
@@ -136,15 +135,15 @@ class Swarm:
         self._arguments = {n: _own_copy(n, value, bounds) for n, value in named.keywords().items()}
         self._parameters = {n: _own_copy(n, value, bounds) for n, value in parameters.items()}
         self._n_objectives = check_count("n_objectives", n_objectives, 1, MOST_OBJECTIVES)
-        self._start(CURRENT_RELEASE, seed)
+        self._start(seed)
 
-    def _start(self, release: Release, seed: Seed) -> None:
+    def _start(self, seed: Seed) -> None:
         parameters = {n: value for n, value in self._parameters.items() if n not in _EVALUATING}
-        options = release.effective(Options(**self._arguments).merged(parameters))
+        options = Options(**self._arguments).merged(parameters)
         vectors = Objectives() if self._n_objectives > 1 else None
-        problem = make_problem(options, None, vectors, release.repairs)
+        problem = make_problem(options, None, vectors)
         planner = _plan_front if vectors else make_plan
-        self._run = Run(planner(problem, options, release), release.name, seed)
+        self._run = Run(planner(problem, options), seed)
         self._pending = PendingPoints(self._run)
 
     def __repr__(self) -> str:
@@ -271,8 +270,10 @@ class Swarm:
         version = check_format(state.get("format_version"), "This pickled Swarm")
         self._arguments, self._parameters = state["arguments"], state["parameters"]
         self._n_objectives = state.get("n_objectives", 1)
-        self._start(release_of(state["run"], version, "This pickled Swarm"), 0)
-        self._run.load(migrated(state["run"], version, self._run.limits.tol))
+        for name in IGNORED_IN_FORMAT_1 if version == 1 else ():
+            self._parameters.pop(name, None)
+        self._start(0)
+        self._run.load(state["run"], version)
         if outputs := self._run.problem.outputs:
             outputs.width = state["output_width"]
         self._pending.load(state.get("out", []))
@@ -280,13 +281,13 @@ class Swarm:
             self.ask()
 
 
-def _plan_front(problem: Problem, options: Options, release: Release) -> Plan:
+def _plan_front(problem: Problem, options: Options) -> Plan:
     parameters = dict(options.parameters)
     n_points = parameters.pop("n_points", 100)
     refused = [name for name in _FOR_ONE_OBJECTIVE if getattr(options, name) != KEYWORDS[name]]
     for name in (*refused, *parameters):
         raise ValueError(f"{name} does not apply to several objectives.")
-    return plan_front(n_points, problem, options, release)
+    return plan_front(n_points, problem, options)
 
 
 def _own_copy(name: str, value: Any, bounds: Any) -> Any:

@@ -21,7 +21,6 @@ from pyswarmkit._engine.problem.options import Options
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.launch import Found
 from pyswarmkit._engine.search.stored import State
-from pyswarmkit._engine.storage.releases import Release
 from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._ext.pareto.archive import Archive
 from pyswarmkit._ext.pareto.pareto_swarm import offer_pending
@@ -34,7 +33,7 @@ _MOST_POINTS = 10_000
 _SWARM, _MODEL = 0, 1
 
 
-def plan_front(n_points: Any, problem: Problem, options: Options, release: Release) -> Plan:
+def plan_front(n_points: Any, problem: Problem, options: Options) -> Plan:
     n_points = check_count("n_points", n_points, 1, _MOST_POINTS)
     tol = tuning.TOL if options.tol is None else options.tol
     limits = read_limits(replace(options, tol=tol), problem.dim)
@@ -44,10 +43,7 @@ def plan_front(n_points: Any, problem: Problem, options: Options, release: Relea
     sizes = f"n_points={n_points} and n_particles={method._size()} in {problem.dim} dimensions"
     check_memory(sizes, 8.0 * n_rows * problem.dim)
     method._check_problem(problem)
-    recipe = tuning.RECIPES[release.name]
-    # A caller who sets the swarm's options gets the swarm.
-    recipe = replace(recipe, uses_model=False) if options.swarm_settings() else recipe
-    return FrontPlan(problem, limits, method, n_points, recipe)
+    return FrontPlan(problem, limits, method, n_points)
 
 
 class FrontPlan(Plan):
@@ -64,15 +60,14 @@ class FrontPlan(Plan):
         limits: Limits,
         method: FrontSearch,
         n_points: int,
-        recipe: tuning.Recipe,
     ) -> None:
         super().__init__(problem, limits)
         self.n_points = n_points
         self.archive = Archive(max(n_points, tuning.SMALLEST_ARCHIVE), problem.dim)
-        method._feed(self.archive, recipe)
+        method._feed(self.archive)
         self.stages = [method if problem.dim else FirstSample()]
         self.evaluations, modeled = Evaluations(self.archive), ModeledFrontSearch()
-        if recipe.uses_model and modeled._suits(problem):
+        if modeled._suits(problem):
             modeled._feed(self.evaluations)
             self.stages.append(modeled)
         self.marked_nfev, self.marked_gain = 0, 0.0
@@ -82,6 +77,10 @@ class FrontPlan(Plan):
 
     def first(self, engine: Engine) -> Turn:
         return self._turn(0)
+
+    def take_over(self, engine: Engine, leftover: Turn, others: Sequence[Turn]) -> Turn:
+        offer_pending(leftover.batch, self.archive)
+        return self._turn(1 + len(others))
 
     def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
         return self._turn(len(turns)) if self.problem.dim else None

@@ -33,8 +33,8 @@ class FrontSearch(Method):
     n_particles: int | None = count(None, 4, 4096)
     topology: Any = checked(partial(Ring, reach=2), check_topology)
 
-    def _feed(self, archive: Archive, recipe: tuning.Recipe) -> None:
-        self._archive, self._recipe = archive, recipe
+    def _feed(self, archive: Archive) -> None:
+        self._archive = archive
 
     def _size(self) -> int:
         usual = (
@@ -64,7 +64,7 @@ class FrontSearch(Method):
             partial(self._swarm, launch, random),
             lambda swarm: ScalarizedCMA(swarm, make_sampler, launch.region.low, launch.region.high),
             partial(onto_equalities, problem, extent) if has_equalities else None,
-            self._recipe.push_share if problem.constraints else 0,
+            tuning.PUSH_SHARE if problem.constraints else 0,
         )
 
     def _swarm(self, launch: Launch, random: Random, width: int) -> DecomposedSwarm:

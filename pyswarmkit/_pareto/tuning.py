@@ -4,21 +4,6 @@ They were chosen on the problems that ``benchmarks.pareto.problems`` lists as tu
 ``benchmarks.ablation`` measures the operators. Each operator's own rates head its kernel.
 """
 
-from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """What a release's searches do."""
-
-    # Whether a model goes first on a small budget.
-    uses_model: bool = True
-    # The share of the coordinate searches from the front that ignore the constraints.
-    push_share: float = 0.5
-
-
-RECIPES = {"1.1": Recipe(uses_model=False, push_share=0), "1.2": Recipe()}
-
 # A budget this small suggests that evaluations are dear. A model then chooses the first so many
 # points, in up to so many variables.
 SMALL_BUDGET, MOST_MODELED, LARGEST_MODELED = 1000, 500, 40
@@ -33,6 +18,8 @@ HORIZON = 500
 # Slack lets particles cross the infeasible gaps that often cut a front apart. Each iteration
 # leaves this share of it.
 SLACK_SHRINK = 0.95
+# The share of the coordinate searches from the front that ignore the constraints.
+PUSH_SHARE = 0.5
 
 # The operators that make single points, in the kernel's order. A weight of 0 leaves one out.
 WEIGHTS = {

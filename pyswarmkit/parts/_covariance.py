@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 from pyswarmkit._checks import Floats, check_memory
 from pyswarmkit._engine.problem.problem import Problem
@@ -15,6 +14,8 @@ from pyswarmkit._ext.searches.cma_es import CMAES
 
 # Beyond this many variables a full covariance costs too much to keep and to learn.
 _LARGEST_FOR_FULL_COVARIANCE = 200
+# From this many variables on, a full covariance learns their scales too slowly.
+_SMALLEST_DECODED = 50
 _MOST_SAMPLES = 4096
 
 
@@ -42,9 +43,8 @@ class CovarianceSampling(Method):
     growth: float = real(2.0, 1, 10)
     spread: float = real(0.2, 1e-12, 1)
 
+    # How many times less often than usual the covariance is factorized.
     _laziness = 1
-    # From this many variables on, a full covariance learns their scales too slowly.
-    _smallest_decoded: ClassVar[float] = 50
 
     def _check_problem(self, problem: Problem) -> None:
         size = self.n_samples or self._usual_size(problem.dim, is_rugged=True)
@@ -92,5 +92,5 @@ class CovarianceSampling(Method):
             launch.rival,
             Random(launch.generator),
             self._laziness,
-            launch.problem.dim >= self._smallest_decoded,
+            launch.problem.dim >= _SMALLEST_DECODED,
         )

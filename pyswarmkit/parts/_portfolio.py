@@ -16,8 +16,7 @@ class Portfolio(Part):
     """Methods that take turns, each restarting when it stalls. ``method="auto"`` works so.
 
     Each stage runs once, in order. After that the turn goes to the stage that has had least of
-    its share, and a stage's share grows while it finds new bests. A `LocalSearch` among the
-    stages also refines what the others find.
+    its share. A `LocalSearch` among the stages also refines what the others find.
 
     Parameters
     ----------
@@ -38,6 +37,10 @@ class Portfolio(Part):
 
     stages: Sequence[Method] = checked(tuple, several(part_of(Method), most=100))
     shares: Sequence[float] | None = checked(None, several(_check_share, most=100))
+
+    @classmethod
+    def _of(cls, pairs: Sequence[tuple[Method, float]]) -> "Portfolio":
+        return cls([stage for stage, _ in pairs], [share for _, share in pairs])
 
     def _shared_stages(self) -> list[tuple[Method, float]]:
         """Each stage with its share."""

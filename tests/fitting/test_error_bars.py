@@ -72,7 +72,7 @@ def test_constraints_count_only_where_they_hold_the_fit():
     assert_allclose(tied, expected[np.ix_([0, 1, 1], [0, 1, 1])], rtol=1e-4)
 
 
-def test_checkpoint_of_release_1_0_goes_on_as_it_would_have(tmp_path):
+def test_checkpoint_of_release_1_0_goes_on_as_a_least_squares_fit(tmp_path):
     path = shutil.copy(FIXTURES / "checkpoint-minimizer-1.0.npz", tmp_path)
     f = Counted(decay)
     estimator = fitter(f, maxfev=600, options={"checkpoint": path}).fit(X, DECAYED)

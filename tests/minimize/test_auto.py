@@ -202,13 +202,7 @@ def test_sampling_learns_the_scales_of_many_variables_quickly():
     assert minimize(lambda x: x**2 @ weights, method=parts.CovarianceSampling(), **call).fun < 1e-8
 
 
-@pytest.mark.parametrize("keywords", [{}, {"n_particles": 13}])
-def test_particle_swarm_shares_a_budget_only_if_a_keyword_is_meant_for_it(keywords):
-    sizes = []
-
-    def fun(points):
-        sizes.append(len(points))
-        return (points**2).sum(axis=1)
-
-    minimize(fun, bounds=[(-4, 6)] * 2, maxfev=5000, tol=0, vectorized="rows", rng=0, **keywords)
-    assert (sizes.count(13) + sizes.count(24) > 5) == bool(keywords)
+@pytest.mark.parametrize("keywords", [{"n_particles": 13}, {"topology": "ring"}])
+def test_the_settings_of_the_swarm_leave_the_schedule_alone(keywords):
+    call = {"bounds": [(-4, 6)] * 2, "maxfev": 5000, "tol": 0, "rng": 0}
+    assert_same_run(minimize(ripples, **call), minimize(ripples, **call, **keywords))

@@ -30,7 +30,7 @@ def test_finds_the_lowest_cluster_of_eight_atoms():
 
 
 def test_keywords_reach_the_swarm_and_the_sampler():
-    swarm = Swarm([(-5, 5)] * 3, n_particles=17, n_samples=19, maxfev=8000, tol=0, rng=0)
+    swarm = Swarm([(-5, 5)] * 3, n_particles=17, n_samples=19, maxfev=8000, polish=False, rng=0)
     sizes = set()
     while not swarm.done:
         sizes.add(len(points := swarm.ask()))

@@ -7,14 +7,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pyswarmkit import Swarm, minimize
+from pyswarmkit._minimize.auto import stages
 from pyswarmkit._minimize.auto.modeling import (
     ScreenedSampling,
     ScreenedSwarm,
     TrustRegionSearch,
 )
-from pyswarmkit._minimize.auto.recipes import RECIPES, Recipe
 from pyswarmkit._minimize.surrogates.quadratic import Quadratic
-from pyswarmkit.parts import Portfolio
 from tests.helpers import Recorded, assert_same_run, ripples, squares
 from tests.minimize.test_auto import ellipsoid
 
@@ -24,8 +23,7 @@ BOUNDS = [(-5, 5)] * 4
 @pytest.fixture
 def only(monkeypatch):
     """Make one stage the whole of ``auto``."""
-    plan = RECIPES["1.2"].plan
-    return lambda stage: monkeypatch.setitem(RECIPES, "1.2", Recipe(Portfolio([stage]), plan))
+    return lambda stage: monkeypatch.setattr(stages, "STAGES", [(stage, 1)])
 
 
 def test_quadratic_is_recovered_from_enough_points():

@@ -166,8 +166,10 @@ def test_interrupted_run_ends_as_an_unbroken_one(width, options, tmp_path):
     assert_same(resumed, minimize_pareto(fun, **call))
 
 
-def test_resuming_with_a_larger_budget(tmp_path):
-    call = {"bounds": UNIT * 2, "vectorized": True, "n_particles": 20, "rng": 0}
+def test_resuming_with_a_larger_budget(tmp_path, monkeypatch):
+    # A small budget would call for the model.
+    monkeypatch.setattr("pyswarmkit._pareto.tuning.SMALL_BUDGET", 0)
+    call = {"bounds": UNIT * 2, "vectorized": True, "rng": 0}
     for maxfev in (20, 520, 3001, 9000):
         resumed = minimize_pareto(tradeoff, maxfev=maxfev, checkpoint=tmp_path / "run", **call)
     assert_same(resumed, minimize_pareto(tradeoff, maxfev=9000, **call))

@@ -20,10 +20,10 @@ def octant(x):
     return radius * np.array([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)])
 
 
-def test_model_ends_nearer_to_the_front_than_the_swarm():
-    modeled, swarmed = (
-        minimize_pareto(octant, **CALL | {"maxfev": 200}, n_particles=size) for size in (None, 20)
-    )
+def test_model_ends_nearer_to_the_front_than_the_swarm(monkeypatch):
+    modeled = minimize_pareto(octant, **CALL | {"maxfev": 200}, n_particles=20)
+    monkeypatch.setattr("pyswarmkit._pareto.tuning.SMALL_BUDGET", 0)
+    swarmed = minimize_pareto(octant, **CALL | {"maxfev": 200})
     gaps = [np.median(np.linalg.norm(result.fun, axis=1)) - 1 for result in (modeled, swarmed)]
     assert gaps[0] < gaps[1] / 2
     assert modeled.nfev == 200

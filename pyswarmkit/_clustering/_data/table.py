@@ -178,7 +178,8 @@ class CachedTable(Table):
             self._rows[span] = block
 
     def take(self, which: slice | Indices) -> Floats:
-        return self._rows[np.searchsorted(self._indices, which)]
+        indices = np.arange(self.n_rows)[which] if isinstance(which, slice) else which
+        return self._rows[np.searchsorted(self._indices, indices)]
 
 
 def peaks(block: Any) -> Floats:

@@ -39,7 +39,7 @@ class Indicators(NamedTuple):
         common = np.sort(common[shares[common] >= least])
         places = np.full(len(shares), len(common))
         places[common] = np.arange(len(common))
-        pooled = np.bincount(places[levels], weights[known])
+        pooled = np.bincount(places[levels], weights[known]).astype(float)
         entries = np.sqrt(weights[known] / pooled[places[levels]])
         matrix = sparse.csc_array((entries, (known, places[levels])), (len(weights), len(pooled)))
         by_level = {column.levels[level]: int(places[level]) for level in np.flatnonzero(shares)}

@@ -69,11 +69,12 @@ def _is_identifier(column: Column) -> bool:
     """Whether the column names its rows, as keys, row numbers, names and free text do."""
     values = column.values[~np.isnan(column.values)]
     if column.has_levels:
-        n_unique = np.count_nonzero(column.counts() == 1)
+        n_unique = int(np.count_nonzero(column.counts() == 1))
         return len(values) > FEW_LEVELS and 2 * n_unique > len(values)
     if column.kind != "numbers" or len(values) < 3 or (values != values.round()).any():
         return False
     gaps = np.diff(np.sort(values))
     if _NAME_OF_A_KEY.search(str(column.name)):
-        return np.count_nonzero(gaps) >= min(FEW_LEVELS, len(gaps))
-    return gaps.min() > 0 and np.count_nonzero(gaps == gaps.min()) >= _LEAST_NEIGHBORS
+        return int(np.count_nonzero(gaps)) >= min(FEW_LEVELS, len(gaps))
+    n_neighbors = np.count_nonzero(gaps == gaps.min())
+    return bool(gaps.min() > 0 and n_neighbors >= _LEAST_NEIGHBORS)

@@ -30,7 +30,7 @@ def fit_density(subset: Subset, level: Level, marks_noise: bool) -> Density:
     tree, centers = level.tree, level.base.centers
     basis = tree.projection.basis[:, :MOST_COLUMNS].copy()
     projection = replace(tree.projection, basis=basis, to_sphere=False)
-    parts = []
+    parts: list[tuple[np.ndarray, ...]] = []
     for span, block in subset.table.blocks(subset.indices, n_outputs=len(centers)):
         leaves, is_far = level.assign(block)
         squares = squared_residuals(projection, block, tree.owners[leaves], centers)

@@ -38,8 +38,8 @@ def join_levels(labels: Labels, subset: Subset, categories: Sequence[Levels]) ->
         return labels
     rows = subset.table.take(subset.indices)
     sums = _add_up(labels, rows, subset, categories)
-    groups = np.arange(len(sums.weights))
-    differences = np.array([_differences(sums, cluster, categories) for cluster in groups])
+    groups = np.arange(len(sums.weights), dtype=np.int32)
+    differences = np.array([_differences(sums, int(group), categories) for group in groups])
     while differences.min() < 1:
         kept, gone = np.unravel_index(differences.argmin(), differences.shape)
         groups[groups == gone] = kept
@@ -65,7 +65,7 @@ def _add_up(labels: Labels, rows: Floats, subset: Subset, categories: Sequence[L
         table = np.zeros((count, codes.max() + 1))
         np.add.at(table, (labels, codes), weights)
         tables.append(table)
-    sizes = np.bincount(labels, weights)
+    sizes = np.bincount(labels, weights).astype(float)
     n_points = sizes * max(len(rows), subset.repeats.sum() / subset.repeats.min())
     return _Sums(n_points, sizes, by_cluster(rows), by_cluster(rows**2), tables)
 

@@ -8,6 +8,7 @@ class Ending(Enum):
 
     CONVERGED = 0, "Converged: the search has settled, or has long found nothing better."
     AGREED = 0, "Converged: searches from different starts all ended at the same minimum."
+    EXPLORED = 0, "Converged: searches from different starts keep ending at the same few minima."
     STALLED = 0, "Converged: many restarts have found nothing better."
     SOLVED = 0, "Converged: the fit is exact, or the model is linear and has one minimum."
     ONLY_NOISE = 0, "Converged: the guess led to a fit that leaves only noise."
@@ -17,6 +18,10 @@ class Ending(Enum):
     EXHAUSTED = 0, "The search finds no point that it has not tried."
     USED_MAXFEV = 0, "The run used all of maxfev."
     USED_MAXITER = 0, "The run used all of maxiter."
+    CONVERGED_AT_MAXITER = (
+        0,
+        "Converged: the best point is a local minimum, but maxiter ended the search for others.",
+    )
     MAXFEV = 1, "The limit on function evaluations (maxfev) was reached."
     MAXITER = 2, "The limit on iterations (maxiter) was reached."
     MAXTIME = 3, "The limit on time (maxtime) was reached."
@@ -30,3 +35,8 @@ class Ending(Enum):
 
     def __init__(self, status: int, message: str) -> None:
         self.status, self.message = status, message
+
+    @property
+    def is_at_limit(self) -> bool:
+        """Whether a resumed run with a larger budget goes on."""
+        return self in (Ending.MAXFEV, Ending.MAXITER, Ending.CONVERGED_AT_MAXITER)

@@ -17,6 +17,9 @@ _N_LINES, _N_STEPS = 3, 13
 class FirstSample(Method):
     """The user's guesses, the center, and even steps along a few lines across the region."""
 
+    def _takes_turns(self) -> bool:
+        return False
+
     def _launch(self, launch: Launch) -> Search:
         problem, center = launch.problem, launch.region.center
         if problem.dim == 0:

@@ -47,6 +47,10 @@ class Plan(Stored):
         """
         raise NotImplementedError
 
+    def take_over(self, engine: Engine, leftover: Turn, others: Sequence[Turn]) -> Step:
+        """What follows the last batch of a stored search that could not go on."""
+        return None if others else self.first(engine)
+
     def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
         """A turn for workers that the running `turns` leave idle."""
         return None

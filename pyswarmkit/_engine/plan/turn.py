@@ -13,6 +13,9 @@ from pyswarmkit._engine.search.stored import State, Stored, prefixed, under
 from pyswarmkit._ext.engine.batch import Batch
 from pyswarmkit._ext.engine.state import checked
 
+# The stage of a turn whose stored search cannot go on. It only finishes that search's last batch.
+LEFTOVER = -1
+
 
 @dataclass(eq=False)
 class Turn(Stored):
@@ -82,7 +85,7 @@ class Turn(Stored):
         """The stored turn, still without its batch."""
         turn = cls(0, memory=under(state, f"{prefix}memory."))
         turn.load(state, prefix)
-        if not 0 <= turn.stage < n_stages or min(turn.attempt, turn.number) < 0:
+        if not LEFTOVER <= turn.stage < n_stages or min(turn.attempt, turn.number) < 0:
             raise ValueError(f"the stored {prefix}stage or its attempt is out of range")
         if f"{prefix}lead" in state:
             turn.lead = checked(state, f"{prefix}lead", np.empty(dim)).copy()

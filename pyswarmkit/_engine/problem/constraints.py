@@ -1,6 +1,7 @@
 """scipy's three kinds of constraint, as one table of margins and one violation."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -154,14 +155,29 @@ class Constraints:
         tables = [np.full((n, point.size), np.nan) if s is None else s for s, n in pairs]
         return np.vstack(tables)[self._columns] * self._signs[:, np.newaxis]
 
-    def for_scipy(self) -> list[Any]:
-        """The constraints as they were given, but for one point at a time."""
-        return [
-            NonlinearConstraint(partial(row.at_point, self._vectorized), row.low, row.high)
-            if self._vectorized or isinstance(item, Bounds)
-            else item
-            for item, row in zip(self._items, self._rows, strict=True)
-        ]
+    def for_scipy(self, relay: Callable[..., Any]) -> list[Any]:
+        """The constraints as they were given, but for one point at a time.
+
+        Each of the user's functions is called as ``relay(function, *arguments)``.
+        """
+
+        def relayed(function: Any) -> Any:
+            return partial(relay, function) if callable(function) else function
+
+        items: list[Any] = []
+        for item, row in zip(self._items, self._rows, strict=True):
+            if isinstance(item, LinearConstraint):
+                items.append(item)
+            elif self._vectorized or isinstance(item, Bounds):
+                at_point = relayed(partial(row.at_point, self._vectorized))
+                items.append(NonlinearConstraint(at_point, row.low, row.high))
+            elif isinstance(item, Mapping):
+                items.append({name: relayed(value) for name, value in item.items()})
+            else:
+                items.append(copy(item))
+                for name in ("fun", "jac", "hess"):
+                    setattr(items[-1], name, relayed(getattr(item, name)))
+        return items
 
     def largest_violation(self, point: Floats, violation: float = 0) -> float:
         """What these margins do not explain of the point's `violation` is a returned one's."""

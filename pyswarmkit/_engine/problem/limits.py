@@ -22,6 +22,7 @@ class Limits:
     # What schedules plan for, which is finite even if only time limits the run.
     planned_fev: int
     batch_size: int | None = None
+    is_tol_given: bool = False
 
 
 def read_limits(options: Options, dim: int) -> Limits:
@@ -45,6 +46,7 @@ def read_limits(options: Options, dim: int) -> Limits:
         tol=tol,
         planned_fev=planned,
         batch_size=_read_batch_size(options.batch_size, dim),
+        is_tol_given=options.tol is not None,
     )
 
 

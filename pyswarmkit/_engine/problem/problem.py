@@ -118,7 +118,6 @@ def make_problem(
     options: Options,
     jac: Gradient | None = None,
     vectors: Vectors | None = None,
-    repairs: bool = True,
 ) -> Problem:
     encoding = Encoding(options.bounds) if isinstance(options.bounds, Mapping) else None
     options = _encoded(options, encoding, jac) if encoding else options
@@ -164,7 +163,7 @@ def make_problem(
     orders, subsets = (encoding.orders(), encoding.subsets()) if encoding else ([], [])
     # A few real variables reach any equality by SLSQP. Orders and sizes cannot be probed.
     needs_repair = is_integer[free].any() or free.size > LARGEST_FOR_SLSQP
-    if constraints and repairs and needs_repair and not (orders or subsets):
+    if constraints and needs_repair and not (orders or subsets):
         constraints.recognize_linear(box.where(box.low == box.high, start), is_integer)
     limits, start = (Box(b.low[free], b.high[free]) for b in (limits, start))
     layout_of_space = limits.low, limits.high, is_integer[free], free, box.low
@@ -172,7 +171,7 @@ def make_problem(
         space: Space = StructuredSpace(*layout_of_space, orders, subsets)
     else:
         space = Space(*layout_of_space)
-    linear = LinearSystem.of(constraints, subsets, space, box, start) if repairs else None
+    linear = LinearSystem.of(constraints, subsets, space, box, start)
     return Problem(
         space=space,
         columns=free,

@@ -9,13 +9,17 @@ from pyswarmkit._checks import Seed, as_generator
 from pyswarmkit._engine.evaluation.failures import Failures
 from pyswarmkit._engine.plan.endings import Ending
 from pyswarmkit._engine.plan.plan import Plan
-from pyswarmkit._engine.plan.turn import Turn
+from pyswarmkit._engine.plan.turn import LEFTOVER, Turn
 from pyswarmkit._engine.problem.bounds import FAR
 from pyswarmkit._engine.search.launch import Found, Launch
+from pyswarmkit._engine.search.listed import Listed
 from pyswarmkit._engine.search.stored import State, prefixed
+from pyswarmkit._engine.storage.migrations import as_leftover, migrated
+from pyswarmkit._engine.storage.old_plans import StageMatch
 from pyswarmkit._ext.engine.batch import Batch
 from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._ext.engine.state import checked
+from pyswarmkit._versioned import FORMAT_VERSION
 
 _MOST_TURNS = 512
 # A function that works in a tenth of the box fails this often in a row once in 200 runs.
@@ -28,8 +32,8 @@ class Run:
     Each search draws from its own generator, seeded by `entropy` and the search's number.
     """
 
-    def __init__(self, plan: Plan, recipe: str, rng: Seed) -> None:
-        self.plan, self.problem, self.limits, self.recipe = plan, plan.problem, plan.limits, recipe
+    def __init__(self, plan: Plan, rng: Seed) -> None:
+        self.plan, self.problem, self.limits = plan, plan.problem, plan.limits
         self.entropy = as_generator("rng", rng).integers(2**32, size=4, dtype=np.uint32)
         self.ending, self.failures, self._n_searches = Ending.RUNNING, Failures(), 0
         judge = self.problem.constraints.judge if self.problem.constraints else None
@@ -92,7 +96,9 @@ class Run:
         """The ending that the best point calls for by itself."""
         best = self.engine.best
         has_run_away = (np.abs(best.x[self.problem.is_open]) > FAR / 10).any()
-        if best.violation == 0 and (best.value == -np.inf or has_run_away):
+        # Searches stall on overflow before the value does.
+        is_near_overflow = best.value < -FAR and self.problem.is_open.any()
+        if best.violation == 0 and (best.value == -np.inf or has_run_away or is_near_overflow):
             return Ending.UNBOUNDED
         return Ending.TARGET if self.engine.reached_target() else None
 
@@ -100,7 +106,13 @@ class Run:
         if (findings := turn.batch.search.findings()) is not None:
             self.plan.minima.add(turn.end, findings)
         place = self.turns.index(turn)
-        step = self.plan.after(self.engine, turn, self.turns[:place] + self.turns[place + 1 :])
+        others = self.turns[:place] + self.turns[place + 1 :]
+        if turn.stage != LEFTOVER:
+            step = self.plan.after(self.engine, turn, others)
+        elif self.engine.nfev >= self.limits.maxfev:
+            step = Ending.MAXFEV
+        else:
+            step = self.plan.take_over(self.engine, turn, others)
         if isinstance(step, Ending):
             self._end(step)
             return
@@ -144,15 +156,19 @@ class Run:
             maxiter=self.limits.maxiter,
             memory=turn.memory,
         )
-        stage, linear = self.plan.stages[turn.stage], self.problem.linear
+        stage = Listed() if turn.stage == LEFTOVER else self.plan.stages[turn.stage]
+        linear = self.problem.linear
         polytope = linear.polytope if linear and stage._is_repaired() else None
         turn.batch = Batch(stage._launch(launch), 0, polytope)
         turn.allow(turn.length)
+        if "basin_radius" in turn.memory and turn.before is not None:
+            ceiling = float(turn.memory["basin_ceiling"])
+            radius = turn.memory["basin_radius"]
+            turn.batch.stop_within(turn.before.value, ceiling, turn.before.x, radius)
         return turn
 
     def state(self) -> dict[str, NDArray[Any]]:
         own = {
-            "recipe": self.recipe,
             "entropy": self.entropy,
             "n_searches": self._n_searches,
             "ending": self.ending.name,
@@ -165,8 +181,17 @@ class Run:
             state |= turn.state(f"turn{k}.")
         return state
 
-    def load(self, state: State, has_more_budget: bool = False) -> None:
+    def match(self, state: State, version: int) -> StageMatch:
+        """Between the stages of a run in an older format and those of this one."""
+        names = [type(stage).__name__ for stage in self.plan.stages]
+        return StageMatch.of(state, version, names, self.state())
+
+    def load(self, state: State, version: int, has_more_budget: bool = False) -> None:
         """Take on a stored state. If that raises ValueError, this run is no longer usable."""
+        is_older = version < FORMAT_VERSION
+        if is_older:
+            match = self.match(state, version)
+            state = migrated(state, version, match, self.state(), self.limits.tol)
         ending = str(checked(state, "run.ending", np.array("")))
         if ending not in Ending.__members__:
             raise ValueError(f"the stored ending {ending!r} is unknown")
@@ -177,17 +202,37 @@ class Run:
             part.load(state, prefix)
         if has_more_budget:
             self.plan.extend()
-            if self.ending in (Ending.MAXFEV, Ending.MAXITER):
+            if self.ending.is_at_limit:
                 self.ending = Ending.RUNNING
         self.plan.set_limits(self.engine)
         self.close()
         self.turns = []
         for k in range(int(checked(state, "run.n_turns", np.array(0), (1, _MOST_TURNS)))):
-            turn = Turn.stored(state, f"turn{k}.", len(self.plan.stages), self.problem.dim)
-            self.turns.append(self._launch(turn))
-            turn.batch.load(state, f"turn{k}.batch.")
+            self.turns.append(self._resumed(state, f"turn{k}.", is_older))
         if self.ending is not Ending.RUNNING:
             self.close()
+
+    def _resumed(self, state: State, prefix: str, is_older: bool) -> Turn:
+        """A search of an older release may have changed since, and one of scipy's at any time."""
+        try:
+            turn = self._loaded(state, prefix)
+        except (ValueError, KeyError):
+            if not is_older:
+                raise
+        else:
+            if not getattr(turn.batch.search, "has_diverged", False):
+                return turn
+            turn.batch.search.close()
+        return self._loaded(as_leftover(state, prefix, self.problem.dim), prefix)
+
+    def _loaded(self, state: State, prefix: str) -> Turn:
+        turn = self._launch(Turn.stored(state, prefix, len(self.plan.stages), self.problem.dim))
+        try:
+            turn.batch.load(state, f"{prefix}batch.")
+        except BaseException:
+            turn.batch.search.close()
+            raise
+        return turn
 
     def _parts(self) -> dict[str, Any]:
         return {

@@ -15,7 +15,7 @@ from pyswarmkit._engine.storage import old_digests
 from pyswarmkit._engine.storage.checkpoint import Checkpoint
 from pyswarmkit._engine.storage.digest import Digester
 from pyswarmkit._engine.storage.identity import describe
-from pyswarmkit._engine.storage.migrations import migrated
+from pyswarmkit._versioned import FORMAT_VERSION
 
 _SHORTEST_INTERVAL = 1.0
 # Saving may take this share of the time.
@@ -41,14 +41,18 @@ class Saver:
         if checkpoint.version <= old_digests.LAST_OLD_FORMAT:
             settings = describe(run.plan, self._seed, old_digests.of_run_setting)
             args = old_digests.of_args(run.problem.args)
-        has_more_budget = checkpoint.compare(settings)
+        stored_settings = checkpoint.settings
+        if checkpoint.version < FORMAT_VERSION:
+            match = run.match(stored, checkpoint.version)
+            stored_settings = match.settings(stored_settings, settings)
+        has_more_budget = checkpoint.compare(stored_settings, settings)
         has_same_entropy = np.array_equal(stored.get("run.entropy", ()), run.entropy)
         if self._seed is not None and not has_same_entropy:
             raise checkpoint.foreign("rng")
         if args not in stored.get("args", [args]):
             raise checkpoint.foreign("args")
         try:
-            run.load(migrated(stored, checkpoint.version, run.limits.tol), has_more_budget)
+            run.load(stored, checkpoint.version, has_more_budget)
         except (ValueError, KeyError) as error:
             raise ValueError(f"checkpoint {checkpoint.path} cannot be resumed: {error}.") from None
         if not self._repeats_best(evaluate):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,10 +30,9 @@ from pyswarmkit._engine.run.saving import Saver
 from pyswarmkit._engine.run.signals import dying_if_terminated
 from pyswarmkit._engine.run.stepping import Compiled, Pooled, Stepper
 from pyswarmkit._engine.storage.checkpoint import opened
-from pyswarmkit._engine.storage.releases import CURRENT_RELEASE, Release
 
-# A job's way into the engine. The release is the one that began the run.
-Planner = Callable[[Problem, Options, Release], Plan]
+# A job's way into the engine.
+Planner = Callable[[Problem, Options], Plan]
 
 
 def solve(
@@ -45,12 +45,13 @@ def solve(
     workers = Workers.read(options, fun)
     with dying_if_terminated(), ExitStack() as stack:
         checkpoint = stack.enter_context(opened(options.checkpoint))
-        release = checkpoint.release if checkpoint else CURRENT_RELEASE
-        options = release.effective(options)
-        problem = make_problem(options, jac, vectors, release.repairs)
+        if checkpoint:
+            unset: dict[str, Any] = dict.fromkeys(checkpoint.ignored)
+            options = replace(options, **unset)
+        problem = make_problem(options, jac, vectors)
         seed = options.either("rng", "seed")
         task = Task.of(fun, problem, layout, workers.skips)
-        run = Run(planner(problem, options, release), release.name, seed)
+        run = Run(planner(problem, options), seed)
         stack.enter_context(closing(run))
         one_by_one = checkpoint is not None or run.limits.maxtime < math.inf
         pool = stack.enter_context(workers.pool(task))

@@ -40,6 +40,10 @@ class Method(Part):
         """Whether it builds on the best point, so that its end is no second opinion."""
         return False
 
+    def _takes_turns(self) -> bool:
+        """Whether a portfolio gives it turns by its share, and not only at the start or the end."""
+        return True
+
     def _goes_early(self) -> bool:
         """Whether a portfolio should run it next after its first search."""
         return False

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._engine.search.stored import State
-from pyswarmkit._ext.engine.search import ScriptedSearch
+from pyswarmkit._ext.engine.search import ScriptedSearch, Search
 from pyswarmkit._ext.engine.space import Space
 
 Steps = Generator[Floats, None, None]
@@ -26,7 +26,7 @@ class Journal:
 
     `told`, `margins` and `vectors` are the results of the last batch, for `note` to learn from.
     The script sets `has_stepped` when an iteration is complete, and `findings` if it ends at a
-    local minimum.
+    local minimum. It may leave other `notes` for the plan.
     """
 
     def __init__(self, tables: list[Floats]) -> None:
@@ -36,6 +36,7 @@ class Journal:
         self.vectors: Floats | None = None
         self.has_stepped = False
         self.findings: dict[str, Floats] | None = None
+        self.notes: dict[str, Floats] = {}
         self.threads: list[threading.Thread] = []
 
     @property
@@ -55,6 +56,8 @@ class Journal:
 class ReplayedSearch(ScriptedSearch):
     """`script(journal)` yields batches, and after each notes what it needs of their results."""
 
+    # Whether the last replay strayed from the stored path.
+    has_diverged = False
     _journal: Journal
     _checksums: list[int]
     _n_batches: int
@@ -92,6 +95,10 @@ class ReplayedSearch(ScriptedSearch):
     def findings(self) -> dict[str, Floats] | None:
         return self._journal.findings
 
+    @property
+    def notes(self) -> dict[str, Floats]:
+        return self._journal.notes
+
     def close(self) -> None:
         self._steps.close()
         self._process = 0
@@ -115,6 +122,7 @@ class ReplayedSearch(ScriptedSearch):
         tables = [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=False)]
         self.close()
         self._replay(tables, state[f"{prefix}checksums"].tolist())
+        self.has_diverged |= self._journal.has_unread
 
     def _replay(self, tables: list[Floats], checksums: list[int]) -> None:
         self._process, self._journal = 0, Journal(tables)
@@ -128,7 +136,8 @@ class ReplayedSearch(ScriptedSearch):
         """Fetch the next batch. If there is none, the last stays in place."""
         try:
             self._batch = next(self._steps)
-        except (StopIteration, DivergedError):
+        except (StopIteration, DivergedError) as stop:
+            self.has_diverged = isinstance(stop, DivergedError)
             return False
         checksum = zlib.crc32(self._batch.tobytes())
         if self._n_batches == len(self._checksums):
@@ -136,5 +145,10 @@ class ReplayedSearch(ScriptedSearch):
         self._n_batches += 1
         if self._checksums[self._n_batches - 1] != checksum:
             self._steps.close()
+            self.has_diverged = True
             return False
         return True
+
+
+def notes_of(search: Search) -> dict[str, Floats]:
+    return search.notes if isinstance(search, ReplayedSearch) else {}

@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.space import Space
-from pyswarmkit._ext.minimize.inverse_hessian import InverseHessian
+from pyswarmkit._ext.searches.inverse_hessian import InverseHessian
 
 class SearchDirection:
     def __init__(

@@ -47,7 +47,7 @@ class LeastSquaresDescent:
     def run(
         self, tol: float, most_steps: int, rival: float = np.inf, is_central: bool = False
     ) -> Asking[bool]:
-        """Return whether it came to rest: a whole leg gained less than the share `tol`."""
+        """Return whether it has converged: a leg of trials gained less than the share `tol`."""
         self._path: list[float] = []
         self._is_central = is_central
         x, distance = yield from self._try(self.x)
@@ -60,6 +60,7 @@ class LeastSquaresDescent:
         while len(self._path) < most_steps and not self._is_hopeless(rival):
             before = self.distance
             has_ended = yield from self._leg(tol, rival)
+            # A fine descent takes another leg on a new scale, to be sure. A rough one need not.
             is_rough = tol > 1e-9 and has_ended
             has_gained = before - self.distance > 100 * tol * before + self._floor()
             if is_rough or not has_gained or self.distance <= self._floor():
@@ -102,11 +103,12 @@ class LeastSquaresDescent:
         softened, weights = misfit.softened(held["residuals"])
         basis = [held["basis"]] if self._projection else []
         columns = np.concatenate([*basis, held["jacobian"], softened[np.newaxis]])
-        if misfit.rho:
+        if not misfit.is_quadratic:
             columns[:-1] *= weights
         return triangular_factor(np.ascontiguousarray(columns), len(self._columns) + 1)
 
     def _floor(self) -> float:
+        """The distance below which rounding hides any gain."""
         return self.evaluator.structure.precision * self.evaluator.misfit.magnitude / 4
 
     def _is_hopeless(self, rival: float) -> bool:

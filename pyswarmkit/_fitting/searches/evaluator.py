@@ -1,6 +1,6 @@
 """Evaluate residuals for a script, and journal only what it learns from them.
 
-A journal of whole vectors would grow with rows times calls. So each batch is boiled down to a few
+A journal of whole vectors would grow with rows times calls. So each batch is reduced to a few
 numbers at once, and the vectors that a later batch needs are `held` until they are replaced.
 """
 
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pyswarmkit._blas import single_threaded_blas
 from pyswarmkit._checks import Floats
-from pyswarmkit._engine.problem.bounds import FAR
+from pyswarmkit._engine.problem.bounds import FAR, Box
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.launch import Launch
 from pyswarmkit._engine.search.replay import Journal, ReplayedSearch, Steps
@@ -47,13 +47,16 @@ class ModelStructure(Stored):
         or at the bound nearest to 0.
     precision
         Its relative rounding error.
+    jitter
+        Its relative roughness over longer steps, as an adaptive solver leaves it, or 0.
     """
 
-    _STORED = ("is_idle", "is_angle", "is_affine", "is_linear", "strides", "precision")
+    _STORED = ("is_idle", "is_angle", "is_affine", "is_linear", "strides", "precision", "jitter")
 
     def __init__(self, dim: int) -> None:
         self.is_idle, self.is_angle, self.is_affine, self.is_linear = np.zeros((4, dim), dtype=bool)
         self.strides, self.precision = np.zeros(dim), EPS
+        self.jitter = 0.0
 
     def rounding(self, misfit: Misfit) -> float:
         """The rounding error of a distance."""
@@ -61,7 +64,7 @@ class ModelStructure(Stored):
 
 
 class ResidualEvaluator:
-    """A script's view of the model."""
+    """How a script, which is a search written as a generator, evaluates the model."""
 
     def __init__(self, launch: Launch, journal: Journal, held: dict[str, Floats]) -> None:
         problem = launch.problem
@@ -72,7 +75,18 @@ class ResidualEvaluator:
         self.structure = ModelStructure(problem.dim)
         self.held_value, self._held_at = np.inf, b""
         if "structure.precision" in launch.memory:
-            self.structure.load(launch.memory, "structure.")
+            # A turn of an older format may lack some of it.
+            self.structure.load(
+                self.structure.state("structure.") | dict(launch.memory), "structure."
+            )
+
+    def keep_near(self) -> None:
+        """Narrow the box to what the plan allows the parameters that must keep their sign."""
+        memory = self.launch.memory
+        floors = memory.get("floors", np.zeros(self.problem.dim))
+        ends = np.sort([floors, np.copysign(memory["ceilings"], floors)], axis=0)
+        near = Box(*map(self.problem.limits.clip, ends))
+        self.box = near.where(floors != 0, self.problem.limits)
 
     def evaluate(self, points: Floats, learn: Callable[[Floats], ArrayLike]) -> Asking[Floats]:
         """Evaluate the points, and return the numbers that `learn` makes of their residuals."""
@@ -133,6 +147,11 @@ def _capacity(problem: Problem) -> int:
     assert isinstance(problem.vectors, Misfit)
     affordable = min(_LARGEST_BATCH, _MOST_NUMBERS // problem.vectors.n_residuals)
     return max(2 * problem.dim + 8, affordable)
+
+
+def has_real_guess(problem: Problem) -> bool:
+    """Zeros and ones stand for no guess at all."""
+    return not np.isin(problem.guesses, (0, 1)).all()
 
 
 def home(problem: Problem) -> Floats:

@@ -54,13 +54,14 @@ class Misfit(Vectors):
     ) -> None:
         self.name, self.targets, self.width = name, targets, targets.size
         self.rho, self.threshold, self.share = rho, threshold, share
+        self.is_quadratic = rho is None
         self.n_residuals = targets.size
         self.magnitude = length(targets)
         self.spread = length(targets - targets.mean())
 
     def summarize(self, table: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            if self.rho is None:
+            if self.is_quadratic:
                 return self.share * np.einsum("ij,ij->i", table, table)
             values = np.array([np.square(self.softened(row)[0]).sum() for row in table])
         # A bounded loss would forgive an infinite residual.

@@ -25,7 +25,10 @@ _MOST_FOR_LOGARITHMS = 20
 
 def descend_from_lead(evaluator: ResidualEvaluator) -> Steps:
     assert evaluator.launch.lead is not None
-    yield from _descend(evaluator, evaluator.launch.lead, VariableProjection(evaluator))
+    evaluator.keep_near()
+    yield from _descend(
+        evaluator, evaluator.box.clip(evaluator.launch.lead), VariableProjection(evaluator)
+    )
 
 
 def start_afresh(features: DataFeatures, evaluator: ResidualEvaluator) -> Steps:
@@ -52,6 +55,8 @@ def start_on_either_scale(features: DataFeatures, evaluator: ResidualEvaluator) 
 
     Those are dear, and mostly succeed at once or never. So the gaps between them double.
     """
+    evaluator.keep_near()
+    # Attempts 0, 2, 6, 14 and so on.
     is_due = (evaluator.launch.attempt + 2).bit_count() == 1
     if not (is_due and evaluator.problem.dim <= _MOST_FOR_LOGARITHMS and features.spans_decades):
         yield from start_afresh(features, evaluator)
@@ -63,6 +68,7 @@ def start_on_either_scale(features: DataFeatures, evaluator: ResidualEvaluator) 
 def vary_best(features: DataFeatures, evaluator: ResidualEvaluator) -> Steps:
     """Redraw a few parameters of the best fit, with an eye on what it leaves unexplained."""
     assert evaluator.launch.lead is not None
+    evaluator.keep_near()
     generator, projection, best = (
         evaluator.generator,
         VariableProjection(evaluator),
@@ -93,14 +99,20 @@ def vary_best(features: DataFeatures, evaluator: ResidualEvaluator) -> Steps:
 
 
 def _neighbors(evaluator: ResidualEvaluator, among: NDArray[np.intp]) -> NDArray[np.intp]:
-    """Each parameter in turn, with some next to it: one term's are mostly written together."""
+    """The parameter whose turn it is, and up to two beside it in the signature.
+
+    The parameters of one term, such as a peak, are mostly written together.
+    """
     generator, first = evaluator.generator, evaluator.launch.attempt % len(among)
     count = min(int(generator.integers(1, 4)), len(among))
     return among[(first + generator.choice([-1, 1]) * np.arange(count)) % len(among)]
 
 
 def _count(evaluator: ResidualEvaluator, usual: int) -> int:
-    """More draws as the search goes on; but at times few, as the best of many may mislead."""
+    """How many points to draw: more as the search goes on.
+
+    At times they are few, since the best of many draws often leads to the same wrong basin.
+    """
     most = min(1.5 + evaluator.launch.attempt / 4, 8)
     return int(usual * most ** evaluator.generator.uniform(-0.5, 1))
 

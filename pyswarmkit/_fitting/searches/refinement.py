@@ -9,7 +9,7 @@ from pyswarmkit._ext.fitting.factorization import triangular_factor
 from pyswarmkit._fitting import tuning
 from pyswarmkit._fitting.searches.data_features import DataFeatures
 from pyswarmkit._fitting.searches.descent import LeastSquaresDescent
-from pyswarmkit._fitting.searches.evaluator import Asking, ResidualEvaluator
+from pyswarmkit._fitting.searches.evaluator import Asking, ResidualEvaluator, has_real_guess, home
 from pyswarmkit._fitting.searches.jacobian import Jacobian
 from pyswarmkit._fitting.searches.misfit import length, lengths
 from pyswarmkit._fitting.searches.structure import probe, probe_precision
@@ -65,7 +65,11 @@ class Fit(Stored):
 def refine(
     features: DataFeatures, tries_plain_descent: bool, evaluator: ResidualEvaluator
 ) -> Steps:
-    """The first refinement may find the guess so good that the search need not go on."""
+    """Descend from the lead to its minimum, and measure the fit there.
+
+    With `tries_plain_descent`, the run's first refinement skips the costly probes of the model,
+    and reports ``"is_conclusive"`` if that fit leaves nothing to search for.
+    """
     assert evaluator.launch.lead is not None
     x = evaluator.launch.lead
     if tries_plain_descent and evaluator.launch.attempt == 0:
@@ -117,7 +121,7 @@ def _settle(
 
 
 def _onto_bounds(evaluator: ResidualEvaluator, descent: LeastSquaresDescent) -> Asking[Floats]:
-    """A descent stays strictly inside, so it only nears a bound that holds the fit back."""
+    """Its end, moved onto any bound that it has nearly reached: it stays strictly inside."""
     x, box = descent.x, evaluator.box
     nearest = np.where(x - box.low < box.high - x, box.low, box.high)
     is_near = np.abs(x - nearest) < 1e-7 * descent.jacobian.reaches(x, descent.distance)
@@ -160,18 +164,23 @@ def _measure(
 
 
 def _is_conclusive(evaluator: ResidualEvaluator, fit: Fit, jacobian: Jacobian) -> Asking[bool]:
-    """Whether the fit is exact, or leaves only noise and has no term that merely fits noise.
+    """Whether the fit is exact, or leaves only noise, and has no term that merely fits noise.
 
-    Such a term changes its look within a few standard errors of its parameters. So along each
-    parameter in turn, the model must stay near its tangent that far.
+    If the residuals are too few or too uneven to tell noise by, a good guess vouches for the fit.
+
+    A term that fits noise changes its look within a few standard errors of its parameters. So along
+    each parameter in turn, the model must stay near its tangent that far.
     """
     misfit, box, x = evaluator.misfit, evaluator.box, fit.x
     if not fit.is_settled or fit.distance <= evaluator.structure.rounding(misfit):
         return fit.is_settled
-    if fit.is_suspect or (n_spare := misfit.n_residuals - len(x)) < tuning.FEWEST_TO_TELL_NOISE:
+    n_spare = misfit.n_residuals - len(x)
+    leaves_noise = not fit.is_suspect and n_spare >= tuning.FEWEST_TO_TELL_NOISE
+    steps = tuning.STRAIGHT_ERRORS * fit.distance / max(n_spare, 1) ** 0.5 / jacobian.norms
+    if not (leaves_noise or (_is_guess_good(evaluator, fit) and (steps < np.abs(x)).all())):
         return False
-    steps = tuning.STRAIGHT_ERRORS * fit.distance / n_spare**0.5 / jacobian.norms
-    points = box.clip(x + np.diag(np.copysign(steps, box.center - x)))
+    ways = np.where(box.is_open, x, box.center - x)
+    points = box.clip(x + np.diag(np.copysign(steps, ways)))
 
     def learn(vectors: Floats) -> bool:
         tangents = (points.diagonal() - x)[:, np.newaxis] * evaluator.held["jacobian"]
@@ -179,6 +188,16 @@ def _is_conclusive(evaluator: ResidualEvaluator, fit: Fit, jacobian: Jacobian) -
         return bool((misses < tuning.MOST_BEND * lengths(tangents)).all())
 
     return bool((yield from evaluator.evaluate(points, learn))[0])
+
+
+def _is_guess_good(evaluator: ResidualEvaluator, fit: Fit) -> bool:
+    """Whether it led to a close fit nearby. The user then knew which fit to expect."""
+    misfit = evaluator.misfit
+    ratios = fit.x / home(evaluator.problem)
+    is_near = ((ratios > 1 / tuning.GOOD_GUESS) & (ratios < tuning.GOOD_GUESS)).all()
+    is_close = fit.distance < tuning.CLOSE_FIT * misfit.spread and not fit.is_flawed
+    has_data = misfit.n_residuals - len(fit.x) >= tuning.FEWEST_FOR_GOOD_GUESS
+    return bool(has_real_guess(evaluator.problem) and is_near and is_close and has_data)
 
 
 def _report(evaluator: ResidualEvaluator, fit: Fit, **more: Floats) -> None:

@@ -39,6 +39,8 @@ class MultistartSampler:
     def sample(self, count: int, near: Floats | None = None) -> Floats:
         """Rows of values for all parameters, some of them on the scale of the point `near`."""
         shape = count, self._problem.dim
+        is_open = self._problem.is_open
+        # Each kind of draw, after its weight.
         kinds: list[tuple[float | Floats, Floats]] = [
             (2.0, self._places(shape)),
             (3.0, self._lengths(shape)),
@@ -47,8 +49,8 @@ class MultistartSampler:
             (0.7, self._levels(shape)),
             (0.7, self._signs(shape) * self._between(1e-10, 1e8, shape)),
             (1.5 * bool(len(self._problem.guesses)), self._around(home(self._problem), 1, shape)),
-            (np.where(self._box.is_open, 0.3, 3), self._problem.start.at(self._random(shape))),
-            (np.where(self._box.is_open, 0, 1.5), self._below_bounds(shape)),
+            (np.where(is_open, 0.3, 3), self._problem.start.at(self._random(shape))),
+            (np.where(is_open, 0, 1.5), self._below_bounds(shape)),
         ]
         if near is not None:
             kinds += [(3.0, self._around(near, 0.4, shape)), (1.0, self._beside(near, shape))]
@@ -56,7 +58,7 @@ class MultistartSampler:
         weights = np.array([np.broadcast_to(weight, shape) for weight, _ in kinds])
         weights *= (self._box.low <= values) & (values <= self._box.high)
         weights *= np.abs(values) <= self._ceilings
-        # Of exponential clocks, each rings first in proportion to its rate.
+        # This draws one kind for each value, with chances in proportion to the weights.
         winners = (weights / self._generator.exponential(size=values.shape)).argmax(axis=0)
         drawn = np.take_along_axis(values, winners[np.newaxis], axis=0)[0]
         return np.where(weights.any(axis=0), drawn, home(self._problem))
@@ -78,9 +80,8 @@ class MultistartSampler:
         widths = self._landmark(1, shape) * self._between(0.5, 2, shape)
         sizes = np.abs(self._places(shape)) * self._between(0.3, 3, shape)
         lengths = self._either(spans, self._either(widths, sizes))
-        return self._signs(shape) * lengths ** self._pick(
-            [1, 1, 1, 1, -1, -1, -1, -1, 2, -2], shape
-        )
+        powers = self._pick([1, 1, 1, 1, -1, -1, -1, -1, 2, -2], shape)
+        return self._signs(shape) * lengths**powers
 
     def _frequencies(self, shape: Shape) -> Floats:
         """In radians or cycles, or as periods."""

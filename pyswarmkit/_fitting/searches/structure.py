@@ -6,12 +6,22 @@ from math import comb
 import numpy as np
 
 from pyswarmkit._checks import Floats
-from pyswarmkit._fitting.searches.evaluator import EPS, Asking, ModelStructure, ResidualEvaluator
+from pyswarmkit._fitting.searches.evaluator import (
+    EPS,
+    Asking,
+    ModelStructure,
+    ResidualEvaluator,
+    has_real_guess,
+)
 from pyswarmkit._fitting.searches.misfit import length, lengths
 
 # A stride should change the residuals by this many times the data, so that no digit is lost.
 _AMPLE = 1e3
 _MOST_GROWTH, _LONGEST_STRIDE = 1e12, 1e100
+# Over a few steps of this share, an adaptive solver changes its own steps many times.
+_JITTER_STEP = 0.01
+# Relative noise up to this is the rounding of doubles.
+_ROUNDING = 1e3 * EPS
 # The four third and two fifth differences of seven values, scaled to keep the size of noise.
 _HIGH_DIFFERENCES = np.vstack(
     [np.diff(np.eye(7), order, axis=0) / comb(2 * order, order) ** 0.5 for order in (3, 5)]
@@ -21,11 +31,13 @@ _HIGH_DIFFERENCES = np.vstack(
 def probe(evaluator: ResidualEvaluator, x: Floats) -> Asking[None]:
     """Set ``evaluator.structure`` from trials around `x`."""
     if (yield from probe_precision(evaluator, x)):
+        if has_real_guess(evaluator.problem):
+            evaluator.structure.jitter = yield from _jitter(evaluator, x)
         yield from _classify(evaluator, x, list(range(len(x))))
 
 
 def probe_precision(evaluator: ResidualEvaluator, x: Floats) -> Asking[bool]:
-    """Set it with only its precision known. Return whether the model is finite at `x`."""
+    """Start a new ``evaluator.structure``. Return whether the model is finite at `x`."""
     evaluator.structure = ModelStructure(len(x))
     if is_finite := bool(np.isfinite((yield from evaluator.hold(x)))):
         evaluator.structure.precision = yield from _precision(evaluator, x)
@@ -42,7 +54,8 @@ def wake(evaluator: ResidualEvaluator, points: Floats) -> Asking[None]:
 def _classify(evaluator: ResidualEvaluator, x: Floats, columns: list[int]) -> Asking[None]:
     structure = evaluator.structure
     for j in columns:
-        stride = yield from _stride(evaluator, x, j)
+        is_bent = yield from _bends_nearby(evaluator, x, j)
+        stride = None if is_bent else (yield from _stride(evaluator, x, j))
         structure.is_idle[j], structure.is_affine[j] = stride == 0, bool(stride)
         if stride is None:
             structure.is_angle[j] = yield from _repeats(evaluator, x, j)
@@ -58,7 +71,16 @@ def _precision(evaluator: ResidualEvaluator, x: Floats) -> Asking[float]:
         # A fast wave passes for noise too, but is smooth at closer quarters.
         closer, change = yield from _noise(evaluator, x, 1e-12)
         noise = noise if change == 0 or closer > noise / 10 else 0
-    return float(noise) if 1e3 * EPS < noise < 0.01 else EPS
+    return float(noise) if _ROUNDING < noise < 0.01 else EPS
+
+
+def _jitter(evaluator: ResidualEvaluator, x: Floats) -> Asking[float]:
+    noise, _ = yield from _noise(evaluator, x, _JITTER_STEP)
+    if noise == 0:
+        return 0.0
+    # A narrow peak passes for jitter too, but is smooth at closer quarters.
+    closer, _ = yield from _noise(evaluator, x, _JITTER_STEP / 20)
+    return float(noise) if closer > _ROUNDING else 0.0
 
 
 def _noise(evaluator: ResidualEvaluator, x: Floats, step: float) -> Asking[Floats]:
@@ -78,6 +100,20 @@ def _noise(evaluator: ResidualEvaluator, x: Floats, step: float) -> Asking[Float
     return (yield from evaluator.evaluate(line, learn))
 
 
+def _bends_nearby(evaluator: ResidualEvaluator, x: Floats, j: int) -> Asking[bool]:
+    """Whether halving parameter `j` already shows that it is not linear.
+
+    The full test sets it to 0 and below, which a model that was written for its guess may not bear.
+    """
+    points = np.tile(x, (3, 1))
+    points[:, j] *= [0.5, 1.5, 0.75]
+    is_inside = (points == evaluator.box.clip(points)).all()
+    if not (has_real_guess(evaluator.problem) and x[j] != 0 and is_inside):
+        return False
+    learn = partial(_line, evaluator, np.array([0.25, 0.5]))
+    return not (yield from evaluator.evaluate(points, learn))[0]
+
+
 def _stride(evaluator: ResidualEvaluator, x: Floats, j: int) -> Asking[float | None]:
     """A long step along which the model is linear in parameter `j`: 0 if that has no effect, and
     None if it is not linear.
@@ -90,9 +126,11 @@ def _stride(evaluator: ResidualEvaluator, x: Floats, j: int) -> Asking[float | N
     stride, effect = 1.7 * max(abs(x[j]), evaluator.typical[j]), 0.0
     for attempt in range(4):
         stride = np.copysign(min(stride, abs(room), _LONGEST_STRIDE), room)
-        behind = origin - 0.6 * stride
-        values = np.array([origin, origin + stride, behind if low <= behind <= high else origin])
-        values[2] += 0.4 * stride * (values[2] == origin)
+        # The third point lies behind the origin if there is room, to catch a kink at 0.
+        third = origin - 0.6 * stride
+        if not low <= third <= high or third == origin:
+            third = origin + 0.4 * stride
+        values = np.array([origin, origin + stride, third])
         points = np.tile(x, (3, 1))
         points[:, j] = np.clip(values, low, high)
         shares = (np.array([values[2], x[j]]) - origin) / stride
@@ -108,21 +146,29 @@ def _stride(evaluator: ResidualEvaluator, x: Floats, j: int) -> Asking[float | N
 
 
 def _line(evaluator: ResidualEvaluator, shares: Floats, vectors: Floats) -> tuple[bool, float]:
-    """Whether the last vector and the held one lie at `shares` of the way from the first to the
-    second, and how long that way is beside the data."""
-    start, way, residuals = vectors[0], vectors[1] - vectors[0], evaluator.held["residuals"]
+    """Whether four vectors of residuals lie on a line, and its length relative to the data.
+
+    The line runs from the first of `vectors` to the second. The third, and the held one, should lie
+    at these `shares` of the way.
+    """
+    start = vectors[0]
+    way = vectors[1] - start
+    residuals = evaluator.held["residuals"]
     misses = np.array([vectors[2], residuals]) - start - np.outer(shares, way)
     size = evaluator.misfit.magnitude + length(residuals) or 1.0
     allowed = _tolerance(evaluator) * (size + length(start) + np.abs(shares) * length(way))
-    return bool(np.isfinite(allowed).all() and (lengths(misses) <= allowed).all()), length(
-        way
-    ) / size
+    is_straight = np.isfinite(allowed).all() and (lengths(misses) <= allowed).all()
+    return bool(is_straight), length(way) / size
 
 
 def _repeats(evaluator: ResidualEvaluator, x: Floats, j: int) -> Asking[bool]:
+    """Whether parameter `j` is an angle: a step of 1 changes the model, but not a full turn."""
     points = np.tile(x, (2, 1))
-    points[:, j] += np.copysign([1, 2 * np.pi], evaluator.box.center[j] - x[j])
-    if (points != evaluator.box.clip(points)).any():
+    # Where it can, it moves away from zero.
+    way = x[j] if evaluator.box.is_open[j] else evaluator.box.center[j] - x[j]
+    points[:, j] += np.copysign([1, 2 * np.pi], way)
+    is_wild = 2 * np.pi > evaluator.launch.memory.get("ceilings", np.full(len(x), np.inf))[j]
+    if is_wild or (points != evaluator.box.clip(points)).any():
         return False
 
     def learn(vectors: Floats) -> bool:
@@ -142,11 +188,8 @@ def _adds_up(evaluator: ResidualEvaluator, x: Floats, is_tried: np.ndarray, j: i
 
     def learn(vectors: Floats) -> bool:
         mixed = length(vectors[3] - vectors[2] - vectors[1] + vectors[0])
-        return (
-            mixed
-            <= _tolerance(evaluator) * (evaluator.misfit.magnitude + lengths(vectors).sum())
-            < np.inf
-        )
+        allowed = _tolerance(evaluator) * (evaluator.misfit.magnitude + lengths(vectors).sum())
+        return mixed <= allowed < np.inf
 
     corners = evaluator.box.clip(origin + np.array([0 * own, own, others, own + others]))
     return bool((yield from evaluator.evaluate(corners, learn))[0])

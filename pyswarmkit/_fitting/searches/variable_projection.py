@@ -61,7 +61,7 @@ class VariableProjection:
         table = np.empty((len(groups), self.n_calls))
         for row, group in zip(table, groups, strict=True):
             self._kernel.solve(group, None, row)
-            if misfit.rho:
+            if not misfit.is_quadratic:
                 self._reweight(group, row)
         self.evaluator.held["basis"] = self._kernel.basis(groups[-1])
         return table

@@ -1,1 +1,1 @@
-"""``method="auto"``: its recipes, its plan, and the stages that only it has."""
+"""``method="auto"``: its table of stages, its plan, and the searches that only it has."""

@@ -11,9 +11,9 @@ from pyswarmkit._ext.engine.rng import Random
 from pyswarmkit._ext.engine.search import Search
 from pyswarmkit._ext.minimize.basin_hopping import PopulationBasinHopping
 from pyswarmkit._ext.minimize.elite_archive import EliteArchive
-from pyswarmkit._ext.minimize.inverse_hessian import InverseHessian
 from pyswarmkit._ext.minimize.lbfgs import LBFGS
 from pyswarmkit._ext.minimize.search_direction import SearchDirection
+from pyswarmkit._ext.searches.inverse_hessian import InverseHessian
 from pyswarmkit._minimize.auto import tuning
 from pyswarmkit.parts._local import LocalSearch
 
@@ -37,22 +37,30 @@ class QuasiNewton(LocalSearch):
         if problem.constraints is not None:
             return super()._launch(launch)
         start, stride = self._start(launch)
-        longest = tuning.USUAL_STRIDE
-        if launch.lead is not None:
-            longest = tuning.REFINING_STRIDE
-        elif launch.attempt > 0 and launch.is_open.any():
-            # A long first step may find a slope beyond the region.
-            longest = tuning.UNSCALED_STRIDE
-        precision = tuning.PRECISION_SERIAL if n_workers(launch) == 1 else tuning.PRECISION_PARALLEL
         # Enough pairs for full BFGS in a few dozen variables, within a few megabytes in many.
         n_pairs = min(4 * problem.dim + 10, 130, max(200_000 // problem.dim, 10))
         effort = tuning.RUGGED if launch.is_rugged else tuning.SMOOTH
         return _descent(launch, n_pairs, effort)(
             problem.rounded(start),
-            stride=min(stride, longest),
+            stride=min(stride, _longest_stride(launch)),
             rival=launch.rival,
-            precision=tuning.PRECISION_WITH_JAC if problem.jac else precision,
+            precision=_line_search_precision(launch),
         )
+
+
+def _longest_stride(launch: Launch) -> float:
+    if launch.lead is not None:
+        return tuning.REFINING_STRIDE
+    if launch.attempt > 0 and launch.is_open.any():
+        # A long first step may find a slope beyond the region.
+        return tuning.UNSCALED_STRIDE
+    return tuning.USUAL_STRIDE
+
+
+def _line_search_precision(launch: Launch) -> float:
+    if launch.problem.jac:
+        return tuning.PRECISION_WITH_JAC
+    return tuning.PRECISION_SERIAL if n_workers(launch) == 1 else tuning.PRECISION_PARALLEL
 
 
 @dataclass
@@ -76,14 +84,15 @@ class BasinHopping(LocalSearch):
             rival=math.inf,
             precision=tuning.PRECISION_AFTER_HOP,
         )
+        # A hop's landings cost about as much as a few gradients, and must fit in memory.
+        n_landings = min(3 * dim // 2, 40, max(40_000 // dim, 2))
         return PopulationBasinHopping(
             descent,
             elites,
             launch.memory["successes"],
             extent.high,
             record=launch.best.value,
-            # A hop's landings cost about as much as a few gradients, and must fit in memory.
-            n_landings=2 if launch.problem.jac else min(3 * dim // 2, 40, max(40_000 // dim, 2)),
+            n_landings=2 if launch.problem.jac else n_landings,
             n_hops=tuning.N_HOPS,
             random=Random(launch.generator),
         )

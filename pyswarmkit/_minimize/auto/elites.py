@@ -26,19 +26,20 @@ class Elites(Stored):
         self.table = np.full((tuning.N_ELITES, problem.dim + 2), np.inf)
         self.successes = np.zeros((_N_KINDS_OF_HOP, 2))
 
-    def memory(self, attempt: int) -> dict[str, Floats]:
-        """For a new turn. When hopping is stuck, every other turn starts afresh elsewhere."""
-        restarts = self.table[0, 1] > tuning.FAILURES_TO_RESTART and attempt % 2
-        elites = self.table[:0] if restarts else self.table
-        return {"elites": elites.copy(), "successes": self.successes.copy()}
+    def memory(self) -> dict[str, Floats]:
+        """For a new turn."""
+        return {"elites": self.table.copy(), "successes": self.successes.copy()}
 
     def merge(self, turn: Turn, is_minimum: bool) -> None:
-        search, end = turn.batch.search, turn.end
+        """Take in a turn of basin hopping, or the end of another turn if that `is_minimum`."""
+        search = turn.batch.search
+        end = turn.end
         if isinstance(search, PopulationBasinHopping):
             found = search.elites.table()
             self.successes += search.successes - turn.memory["successes"]
         elif is_minimum:
-            found = np.concatenate([[end.value, 0], end.x])
+            n_failed_hops = 0
+            found = np.concatenate([[end.value, n_failed_hops], end.x])
         else:
             return
         archive = EliteArchive(tuning.N_ELITES, self.problem.region(end.x, 0).width)

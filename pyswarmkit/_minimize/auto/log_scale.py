@@ -46,24 +46,30 @@ class LogScaleSearch(Method):
 
     def _launch(self, launch: Launch) -> Search:
         assert launch.best is not None
-        problem, is_wide = launch.problem, spans_decades(launch.problem)
-
-        def logs(x: Floats) -> Floats:
-            return np.log(np.maximum(x, problem.limits.low), out=x.copy(), where=is_wide)
-
-        limits = Box(logs(problem.limits.low), logs(problem.limits.high))
-        start = limits.where(is_wide, problem.start)
-        columns = np.arange(problem.dim)
-        space = Space(limits.low, limits.high, problem.is_integer, columns, limits.low)
-        is_first = launch.attempt == 0
-        guess = start.center if is_first else start.at(launch.generator.random(problem.dim))
-        in_logs = replace(
-            problem, space=space, limits=limits, start=start, guesses=guess[np.newaxis], jac=None
-        )
+        is_wide = spans_decades(launch.problem)
+        in_logs = _in_logs(launch.problem, is_wide)
+        guess = in_logs.start.center
+        if launch.attempt > 0:
+            guess = in_logs.start.at(launch.generator.random(in_logs.dim))
+        in_logs = replace(in_logs, guesses=guess[np.newaxis])
+        # To the inner search this is the start of a run, with the guess as its best point.
         inner = replace(launch, problem=in_logs, attempt=0, best=replace(launch.best, x=guess))
-        samples = not is_plain(problem) or launch.attempt % _SAMPLING_PERIOD == 2
-        method = CovarianceSampling() if samples else QuasiNewton()
-        return Exponentiated(problem, is_wide, method._launch(inner))
+        is_sampling_due = launch.attempt % _SAMPLING_PERIOD == 2
+        descends = is_plain(launch.problem) and not is_sampling_due
+        method = QuasiNewton() if descends else CovarianceSampling()
+        return Exponentiated(launch.problem, is_wide, method._launch(inner))
+
+
+def _in_logs(problem: Problem, is_wide: Mask) -> Problem:
+    """The same box, with the logarithms of the variables that are wide."""
+
+    def logs(x: Floats) -> Floats:
+        return np.log(np.maximum(x, problem.limits.low), out=x.copy(), where=is_wide)
+
+    limits = Box(logs(problem.limits.low), logs(problem.limits.high))
+    space = Space(limits.low, limits.high, problem.is_integer, np.arange(problem.dim), limits.low)
+    start = limits.where(is_wide, problem.start)
+    return replace(problem, space=space, limits=limits, start=start, jac=None)
 
 
 class Exponentiated(ScriptedSearch):

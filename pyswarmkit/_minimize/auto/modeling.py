@@ -1,6 +1,5 @@
 """The stages of ``method="auto"`` that use a model, once the plan passes on "known" points."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,8 +33,10 @@ class TrustRegionSearch(LocalSearch):
 
     def _launch(self, launch: Launch) -> Search:
         problem, known = launch.problem, launch.memory["known"]
-        opening = _star(launch) if launch.attempt == 0 else launch.random_points(1)
-        patience = 1 if launch.attempt == 0 else 3 + problem.dim
+        is_first = launch.attempt == 0
+        opening = _axial_design(launch) if is_first else launch.random_points(1)
+        # The steps that may fail before it ends.
+        patience = 1 if is_first else 3 + problem.dim
 
         def script(journal: Journal) -> Steps:
             region = TrustRegion(problem.limits, launch.extent.width, known, patience, journal)
@@ -44,7 +45,7 @@ class TrustRegionSearch(LocalSearch):
         return ReplayedSearch(problem.space, len(opening), script)
 
 
-def _star(launch: Launch) -> Floats:
+def _axial_design(launch: Launch) -> Floats:
     """The guesses or the center, and two more points along each axis through the first."""
     region, limits = launch.region, launch.problem.limits
     starts = launch.guesses if len(launch.guesses) else region.center[np.newaxis]
@@ -57,19 +58,26 @@ def _star(launch: Launch) -> Floats:
 
 @dataclass
 class ScreenedSampling(CovarianceSampling):
-    """It also factorizes less often, and takes as many samples as there are workers to spare."""
+    """CMA-ES whose samples a model screens on a small budget.
+
+    It factorizes its covariance less often than the public part. It takes no more samples than the
+    budget can afford, but as many as there are workers to spare.
+    """
 
     _laziness = 10
-    _smallest_decoded = math.inf
 
     def _size(self, launch: Launch) -> int:
-        size, dim, count = super()._size(launch), launch.problem.dim, n_workers(launch)
-        if not self.n_samples:
-            most = max(float(launch.memory.get("most_samples", size)), self._usual_size(dim, False))
-            size = min(size, 2 * round(most / 2))
+        size = super()._size(launch)
+        if self.n_samples:
+            return size
+        dim = launch.problem.dim
+        affordable = float(launch.memory.get("most_samples", size))
+        most = max(affordable, self._usual_size(dim, is_rugged=False))
+        size = min(size, 2 * round(most / 2))
         # A descent runs beside it, and takes a worker for each variable.
-        spare = min(max(count - dim, count // 2), 4 * (dim + 1))
-        return size if self.n_samples else max(size, spare)
+        count = n_workers(launch)
+        n_spare_workers = min(max(count - dim, count // 2), 4 * (dim + 1))
+        return max(size, n_spare_workers)
 
     def _launch(self, launch: Launch) -> Search:
         search = super()._launch(launch)
@@ -80,15 +88,18 @@ class ScreenedSampling(CovarianceSampling):
 
 
 @dataclass
-class DecodedSampling(ScreenedSampling):
-    """In many variables it learns their scales by diagonal decoding, as the public part does."""
-
-    _smallest_decoded = CovarianceSampling._smallest_decoded
-
-
-@dataclass
 class ScreenedSwarm(PSO):
-    """A particle whose new place is screened out keeps its old best."""
+    """A swarm whose moves a model screens on a small budget.
+
+    A particle whose new place is screened out keeps its old best.
+    """
+
+    def _turn_length(self, problem: Problem, attempt: int) -> float:
+        """Where it is only a second opinion, a descent finishes its work much sooner."""
+        is_second_opinion = is_plain(problem) and not self.component_fun
+        if is_second_opinion and attempt == 0:
+            return tuning.SECOND_OPINION_STEPS
+        return super()._turn_length(problem, attempt)
 
     def _launch(self, launch: Launch) -> Search:  # type: ignore[override]
         search = super()._launch(launch)

@@ -2,7 +2,7 @@
 
 They were chosen on BBOB and on 13 Lennard-Jones atoms, by ``benchmarks.minimize.quality``,
 ``funnels`` and ``rounds``; ``benchmarks.ablation`` measures the rules that they belong to. The
-stages' shares are in `recipes`. Stored runs of released recipes go on with these numbers.
+stages' shares are in `stages`.
 """
 
 from dataclasses import dataclass
@@ -17,16 +17,12 @@ MOST_WORKERS_TO_SCREEN = 4
 # CMA-ES takes about this many generations, times the root of the number of variables, to converge
 # through ripples. Its samples are no larger than the rest of the budget allows for that.
 GENERATIONS = 50
-# So that they are left, a descent on a rugged function stops at about this share of the budget. Its
-# step is a gradient and a line search, of about so many batches.
-RUGGED_DESCENT_SHARE, BATCHES_PER_STEP = 0.1, 3
+
+# The iterations of the first swarm, where it is only a second opinion.
+SECOND_OPINION_STEPS = 12
 
 # The size of the elite archive, and the hops that a turn begins with.
 N_ELITES, N_HOPS = 16, 15
-# Once this many hops from the best minimum have failed, its funnel may be the wrong one.
-FAILURES_TO_RESTART = 40
-# A hop costs about the square of the number of variables, so above this many its share falls.
-LARGEST_FOR_FULL_HOPPING = 5
 # With idle workers, stages that hopping can stand in for wait so many evaluations a variable.
 IDLE_DELAY = 3000
 

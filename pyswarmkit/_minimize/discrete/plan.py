@@ -19,7 +19,6 @@ from pyswarmkit._ext.minimize.discrete_swarm import DiscreteSwarm
 from pyswarmkit._ext.minimize.memo import Memo
 from pyswarmkit._minimize.discrete import tuning
 from pyswarmkit._minimize.discrete.stages import DiscreteSearch, cooling_length
-from pyswarmkit.parts import Portfolio
 
 
 def is_combinatorial(problem: Problem) -> bool:
@@ -38,13 +37,11 @@ class DiscretePlan(Plan):
 
     _STORED = ("attempt", "n_workers", "record", "last_gain", "n_fruitless", "has_run_dry")
 
-    def __init__(self, problem: Problem, limits: Limits, portfolio: Portfolio) -> None:
+    def __init__(self, problem: Problem, limits: Limits, search: DiscreteSearch) -> None:
         super().__init__(problem, limits)
-        search = portfolio.stages[0]
-        assert isinstance(search, DiscreteSearch)
-        search._check_problem(problem)
         self.search, self.memo = search, Memo()
         search._share(self.memo)
+        search._check_problem(problem)
         self.stages, self.attempt, self.n_workers = [search], 0, 1
         self.record, self.last_gain, self.n_fruitless = np.full(2, np.inf), 0, 0
         self.has_run_dry = False
@@ -59,6 +56,11 @@ class DiscretePlan(Plan):
         turn = self._cooling(engine, max(self.n_workers, len(self.problem.guesses)))
         turn.length = 1
         return turn
+
+    def take_over(self, engine: Engine, leftover: Turn, others: Sequence[Turn]) -> Turn | None:
+        """Odd attempts start from the best point."""
+        self.attempt |= 1
+        return None if others else self._cooling(engine, self.n_workers)
 
     def another(self, engine: Engine, turns: Sequence[Turn]) -> Turn | None:
         """Each is wide enough to keep the workers busy while the others wait for their last."""

@@ -51,6 +51,8 @@ class DiscreteSearch(Method):
         size = self._size(1)
         check_memory(f"n_particles={size} in {problem.dim} dimensions", 96.0 * size * problem.dim)
         self.topology._check_size(size)
+        if self._memo is not None:
+            self.topology._check_size(max(size, len(problem.guesses)))
 
     def _needs_base(self) -> bool:
         return True
@@ -81,6 +83,8 @@ class DiscreteSearch(Method):
 
     def _launch(self, launch: Launch) -> Search:
         problem, size = launch.problem, self._size(int(launch.memory.get("n_workers", 1)))
+        if self._memo is not None:
+            size = max(size, len(launch.guesses))
         usual = min(cooling_length(problem.is_unordered.sum(), launch.attempt), launch.maxfev / 2)
         horizon = float(launch.memory.get("horizon", usual))
         random = Random(launch.generator)

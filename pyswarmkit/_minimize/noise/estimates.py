@@ -11,19 +11,29 @@ from pyswarmkit._minimize.noise.search import NoisySearch
 
 
 def fairest_value(turns: Sequence[Turn]) -> tuple[Found, float] | None:
-    """A point with the mean of evaluations that played no part in choosing it, and the standard
-    error of that: from the final repeats, or else from a search that is still under way."""
+    """A point with an unbiased value, and that value's standard error.
+
+    The value is the mean of evaluations that played no part in choosing the point: the final
+    repeats, or else those of a search that is still under way.
+    """
     for turn in turns:
-        if turn.is_polishing and (values := finite_values(turn)).size:
-            error = np.nan
-            if (n := values.size) > 1:
-                error = np.hypot.reduce(values - values.mean()) / np.sqrt(n * (n - 1))
+        values = finite_values(turn)
+        if turn.is_polishing and values.size:
             violation = turn.batch.evaluated()[2].min()
-            return Found(turn.batch.rows([0])[0], float(values.mean()), violation), float(error)
+            found = Found(turn.batch.rows([0])[0], float(values.mean()), violation)
+            return found, _standard_error(values)
     searches = [search for search in noisy_searches(turns) if search.track.level < np.inf]
     if search := min(searches, key=lambda search: search.track.level, default=None):
         return Found(search.track.x, search.track.value, 0), search.standard_error
     return None
+
+
+def _standard_error(values: Floats) -> float:
+    n = values.size
+    if n < 2:
+        return np.nan
+    # Unlike a sum of squares, hypot does not overflow.
+    return float(np.hypot.reduce(values - values.mean()) / np.sqrt(n * (n - 1)))
 
 
 def noisy_searches(turns: Sequence[Turn]) -> list[NoisySearch]:

@@ -41,6 +41,8 @@ class Track(Stored):
 
     `center` is the sampler's mean, averaged while noise holds it back. `x` is the last feasible
     center that was evaluated, `value` the mean there, and `level` the running mean of that.
+    `past_values` holds two windows of such means. It `is_held` if the last window gained nothing
+    because of the noise. Above the `limit` on its `confusion`, the samples spread out.
     """
 
     _STORED = (
@@ -76,7 +78,9 @@ class Track(Stored):
             return False
         earlier, later = self.past_values[n_windows % 2], self.past_values[1 - n_windows % 2]
         excess = (later[:, np.newaxis] < earlier).mean() - 0.5
-        has_gained = excess > _SIGNIFICANT * np.sqrt((2 * window + 1) / 12) / window
+        # That of Mann and Whitney's statistic, as a share of all pairs.
+        standard_error = np.sqrt((2 * window + 1) / 12) / window
+        has_gained = excess > _SIGNIFICANT * standard_error
         self.is_held = bool(not has_gained and self.confusion > _FIRST_LIMIT)
         return not has_gained
 
@@ -111,25 +115,40 @@ class NoisySearch(ScriptedSearch):
         return np.vstack([self._sampler.proposal(), *[self.track.center] * _n_repeats(self._size)])
 
     def tell(self, values: Floats) -> None:
-        track, size, launch = self.track, self._size, self._launch
-        spread = np.ptp(self._sampler.state()["points"][:size, : launch.problem.dim], axis=0)
+        size = self._size
+        samples = self._sampler.state()["points"][:size, : self._launch.problem.dim]
+        spread = np.ptp(samples, axis=0)
         self._sampler.receive(values[:size], self.violations[:size])
-        track.note(values[:size], values[size:], self.violations[-1] == 0)
-        if (spread < _WIDEST * launch.extent.width).all():
-            push = max(track.confusion - track.limit, 0)
-            self._sampler.sigma *= np.exp(push * (_HELD_PUSH if track.is_held else 1))
-        mean, is_still = self._mean(), track.review()
-        track.follow(mean, size)
+        self.track.note(values[:size], values[size:], is_feasible=self.violations[-1] == 0)
+        self._stay_above_noise(spread)
+        mean = self._mean()
+        is_still = self.track.review()
+        self.track.follow(mean, size)
+        has_run_away = not (np.abs(mean) < 1e280).all()
+        self.finished = has_run_away or self.meets_target or self._has_converged(spread, is_still)
+        if is_still and self.track.is_held and 2 * size <= self._largest:
+            self._double_the_sample()
+
+    def _stay_above_noise(self, spread: Floats) -> None:
+        """Widen the samples if noise confuses their ranks, unless they would meet the walls."""
+        if (spread < _WIDEST * self._launch.extent.width).all():
+            push = max(self.track.confusion - self.track.limit, 0)
+            self._sampler.sigma *= np.exp(push * (_HELD_PUSH if self.track.is_held else 1))
+
+    def _has_converged(self, spread: Floats, is_still: bool) -> bool:
+        launch = self._launch
         is_fine = (spread <= max(launch.tol, 1e-13) * launch.extent.width).all()
-        is_patient = launch.tol == 0 or track.n_averaged < _PATIENCE * launch.problem.dim
-        has_stalled = is_still and track.confusion < _FIRST_LIMIT / 4 and self._sampler.finished
-        self.finished = bool(is_fine or has_stalled or self.meets_target or not is_patient)
-        self.finished |= not (np.abs(mean) < 1e280).all()
-        if is_still and track.is_held and 2 * size <= self._largest:
-            learned = {k: v for k, v in self._sampler.state().items() if k.startswith(_LEARNED)}
-            self._resize(2 * size)
-            self._sampler.load(self._sampler.state() | learned)
-            track.limit = min(track.limit + _LIMIT_STEP, _LAST_LIMIT)
+        is_clear = self.track.confusion < _FIRST_LIMIT / 4
+        has_stalled = is_still and is_clear and self._sampler.finished
+        has_averaged = launch.tol > 0 and self.track.n_averaged >= _PATIENCE * launch.problem.dim
+        return bool(is_fine or has_stalled or has_averaged)
+
+    def _double_the_sample(self) -> None:
+        state = self._sampler.state()
+        learned = {name: array for name, array in state.items() if name.startswith(_LEARNED)}
+        self._resize(2 * self._size)
+        self._sampler.load(self._sampler.state() | learned)
+        self.track.limit = min(self.track.limit + _LIMIT_STEP, _LAST_LIMIT)
 
     def state(self, prefix: str = "") -> dict[str, NDArray[Any]]:
         state = super().state(prefix) | {f"{prefix}size": np.array(self._size)}

@@ -27,13 +27,17 @@ class Repeats(Method):
 
 @dataclass
 class NoisySampling(Method):
-    """Starts from the launch's best, or on later attempts anywhere. Its memory holds the first
-    ``"spread"``, the ``"target"``, and ``"n_out"``: how many points were out at once."""
+    """Starts from the launch's best, or on later attempts anywhere.
+
+    Its memory holds the first ``"spread"``, the ``"target"``, and as ``"n_out"`` how many points
+    were out at once, which tells the number of workers.
+    """
 
     def _launch(self, launch: Launch) -> Search:
         memory = launch.memory
         n_out = min(float(memory["n_out"]), 1024)
         size = 2 * round(max(4 + 2 * math.log(launch.problem.dim), n_out / 2))
+        # CMA-ES starts its even attempts from a random point.
         inner = replace(launch, attempt=2 * launch.attempt, rival=math.inf, is_rugged=False)
 
         def make_sampler(size: int) -> Search:

@@ -11,11 +11,17 @@ from pyswarmkit._minimize.portfolio import tuning
 def idle_stage(
     stages: Sequence[Method], shares: Floats, clocks: Floats, turns: Sequence[Turn], has_base: bool
 ) -> int | None:
-    """The stage with the earliest clock, counting what its running searches have used and will."""
-    ahead = {}
-    for k, stage in enumerate(stages):
-        running = [turn for turn in turns if turn.stage == k]
-        if k and len(running) < stage._most_at_once() and (has_base or not stage._needs_base()):
-            used = sum(t.batch.n_tried - t.n_charged + t.batch.n_admitted for t in running)
-            ahead[k] = clocks[k] + tuning.EXPECTED_COST * used / shares[k]
-    return min(ahead, key=ahead.__getitem__, default=None)
+    """The stage whose clock will be earliest once its running searches have been charged.
+
+    `has_base` says whether any point has been evaluated.
+    """
+    expected_clocks = {}
+    for place, stage in enumerate(stages):
+        if not stage._takes_turns():
+            continue
+        running = [turn for turn in turns if turn.stage == place]
+        if len(running) >= stage._most_at_once() or (stage._needs_base() and not has_base):
+            continue
+        uncharged = sum(t.batch.n_tried - t.n_charged + t.batch.n_admitted for t in running)
+        expected_clocks[place] = clocks[place] + tuning.EXPECTED_COST * uncharged / shares[place]
+    return min(expected_clocks, key=expected_clocks.__getitem__, default=None)

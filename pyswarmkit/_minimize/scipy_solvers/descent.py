@@ -13,6 +13,7 @@ from scipy.optimize import Bounds, LbfgsInvHessProduct, OptimizeResult
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._engine.problem.bounds import FAR
+from pyswarmkit._engine.problem.constraints import Constraints
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.replay import Journal, Steps
 from pyswarmkit._engine.search.suspended import Suspended
@@ -64,24 +65,50 @@ class NamedDescent:
 
     def steps(self, journal: Journal) -> Steps:
         n_points = 0
-        with Suspended(partial(_solve, self._call(), self.is_first), journal) as solver:
+        run = partial(_solve, self._call(), self.problem.constraints, self.is_first)
+        with Suspended(run, journal) as solver:
             while question := self._question(solver, may_raise=self.is_first and n_points == 0):
                 kind, arguments = question
                 if kind == "callback":
                     journal.has_stepped = True
                     solver.answer(None)
                     continue
+                if kind == "constraint":
+                    function, *arguments = arguments
                 if not (np.abs(arguments[0]) < FAR).all():
                     break
+                if kind == "constraint":
+                    solver.answer(function(*arguments))
+                    continue
                 n_points += kind == "fun"
                 answer = yield from self._answer(kind, arguments, journal)
-                if n_points == 1 and kind == "fun" and not (self.is_first or answer < np.inf):
+                is_bad_start = n_points == 1 and kind == "fun" and not answer < np.inf
+                if (is_bad_start and not self.is_first) or self._must_stop():
                     break
                 solver.answer(answer)
         if n_points == 0:
             yield self.start[np.newaxis]
         elif solver.returned is not None and self.problem.constraints is None:
             journal.findings = self._findings(solver.returned)
+
+    def _must_stop(self) -> bool:
+        return False
+
+    def _note_if_near_feasible(self, x: Floats, value: float, journal: Journal) -> None:
+        """Solvers end just outside constraints, where the engine would rank their points last."""
+        constraints = self.problem.constraints
+        if constraints is None:
+            return
+
+        def largest_miss() -> Floats:
+            assert journal.margins is not None
+            margins = journal.margins[0]
+            misses = np.where(constraints.is_equality, np.abs(margins), -margins)
+            return np.full((1, 1), misses.max(initial=0))
+
+        is_near = journal.note(1, largest_miss)[0, 0] <= constraints.tolerance
+        if is_near and value < journal.notes.get("near_feasible", [np.inf])[0]:
+            journal.notes["near_feasible"] = np.append(value, x)
 
     def _question(self, solver: Suspended, may_raise: bool) -> Any:
         try:
@@ -96,10 +123,16 @@ class NamedDescent:
         problem, x = self.problem, self._place(arguments[0])
         if kind == "fun":
             yield x[np.newaxis]
-            return float(journal.note(1, lambda: journal.told[:, np.newaxis])[0, 0])
+            value = float(journal.note(1, lambda: journal.told[:, np.newaxis])[0, 0])
+            self._note_if_near_feasible(self._evaluated(x), value, journal)
+            return value
         if kind == "jac":
             return journal.note(1, lambda: self._gradient(x))[0].copy()
         return self.keywords[kind](problem.decode(x), *arguments[1:], *problem.args)
+
+    def _evaluated(self, x: Floats) -> Floats:
+        """The point that the engine evaluates when it is given `x`."""
+        return x
 
     def _gradient(self, x: Floats) -> Floats:
         gradient = np.zeros((1, self.problem.space.full_dim))
@@ -121,8 +154,6 @@ class NamedDescent:
             call["bounds"] = Bounds(
                 *(np.where(abs(s) < FAR, s, np.copysign(np.inf, s)) for s in sides)
             )
-        if abilities.constraints and problem.constraints is not None:
-            call["constraints"] = problem.constraints.for_scipy()
         return call
 
     def _findings(self, result: OptimizeResult) -> dict[str, Floats] | None:
@@ -160,7 +191,10 @@ class _UnwantedWarning(Warning, metaclass=_InSolver):
 
 
 def _solve(
-    call: Mapping[str, Any], shows_warnings: bool, ask: Callable[[Any], Any]
+    call: Mapping[str, Any],
+    constraints: Constraints | None,
+    shows_warnings: bool,
+    ask: Callable[[Any], Any],
 ) -> OptimizeResult:
     """Each function that scipy would call becomes a question to the caller's thread.
 
@@ -176,6 +210,8 @@ def _solve(
             running.enter_context(ignoring(_UnwantedWarning))
 
     kinds = ["fun", "callback", *(k for k in ("jac", "hess", "hessp") if callable(call.get(k)))]
+    if constraints is not None and SOLVERS[call["method"]].constraints:
+        call = {**call, "constraints": constraints.for_scipy(partial(relay, "constraint"))}
     with running:
         running.enter_context(ignoring(_UnwantedWarning))
         return scipy.optimize.minimize(**{**call, **{kind: partial(relay, kind) for kind in kinds}})

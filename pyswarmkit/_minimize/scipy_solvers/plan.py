@@ -1,7 +1,6 @@
 """The plan for a solver of scipy named as the method: scipy's own run, then a global search."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from pyswarmkit._engine.problem.limits import Limits, check_limit
 from pyswarmkit._engine.problem.options import Options
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.launch import Found
+from pyswarmkit._engine.search.method import Method
 from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._minimize.portfolio.plan import PortfolioPlan
 from pyswarmkit._minimize.scipy_solvers.descent import SOLVERS
@@ -34,15 +34,19 @@ def solver_keywords(name: str, options: Options) -> dict[str, Any]:
 
 
 class NamedSolverPlan(PortfolioPlan):
-    """The solver takes the place of the portfolio's local search, or joins it if it cannot deal
-    with the bounds or constraints alone."""
+    """The solver's own run comes first, and then the portfolio with its first sample.
+
+    The solver takes the place of the portfolio's local search. If it cannot keep to the bounds or
+    the constraints, it only joins that search, with a quarter of its share.
+    """
 
     _STORED = (*PortfolioPlan._STORED, "has_surveyed")
 
     def __init__(
         self, problem: Problem, limits: Limits, portfolio: Portfolio, keywords: dict[str, Any]
     ) -> None:
-        self.solver, stages = NamedSolver(keywords), []
+        self.solver = NamedSolver(keywords)
+        stages: list[tuple[Method, float]] = []
         for stage, share in portfolio._shared_stages():
             if not isinstance(stage, LocalSearch):
                 stages.append((stage, share))
@@ -50,23 +54,26 @@ class NamedSolverPlan(PortfolioPlan):
                 stages.append((self.solver, share))
             else:
                 stages += [(stage, share), (self.solver, share / 4)]
-        methods, shares = zip(*stages, strict=True)
-        super().__init__(problem, limits, replace(portfolio, stages=methods, shares=shares))
+        super().__init__(problem, limits, Portfolio._of(stages))
         self.abilities = SOLVERS[keywords["method"]]
+        # Whether the first sample has begun. Until then the solver runs alone.
         self.has_surveyed = not self.solver._suits(problem)
 
     def first(self, engine: Engine) -> Turn:
-        if self.has_surveyed:
+        place = self.place_of(NamedSolver)
+        if self.has_surveyed or place is None:
             return super().first(engine)
-        return self._turn(next(k for k, stage in enumerate(self.stages) if stage is self.solver))
+        return self._new_turn(engine, place)
 
     def after(self, engine: Engine, turn: Turn, others: Sequence[Turn]) -> Turn | Ending | None:
         if self.has_surveyed or self.limit_reached(engine):
-            return self._one_at_a_time(super().after(engine, turn, others), turn, others)
+            step = super().after(engine, turn, others)
+            return None if step is not turn and self._must_wait(step, others) else step
         self._review(engine, turn)
-        if self.refiner and turn.stage != self.refiner:
+        if self.refiner is not None and turn.stage != self.refiner:
+            # The solver has ended just outside the constraints, or where the bounds clipped it.
             last = Found(turn.batch.rows([0])[0], np.inf, np.inf)
-            return self._turn(self.refiner, last, is_polishing=True)
+            return self._refinement(engine, last)
         self.has_surveyed = True
         return super().first(engine)
 
@@ -74,18 +81,19 @@ class NamedSolverPlan(PortfolioPlan):
         return super().another(engine, turns) if self.has_surveyed else None
 
     def _review(self, engine: Engine, turn: Turn) -> bool:
-        has_gained, search = super()._review(engine, turn), turn.batch.search
+        has_gained = super()._review(engine, turn)
+        is_own_descent = turn.stage == self.refiner and self.stages[turn.stage] is self.solver
         # Started again where it has converged, a solver creeps on by the error of its differences.
-        if self.stages[turn.stage] is self.solver and search.findings() is not None:
-            self.has_more_to_refine &= turn.stage != self.refiner
+        if is_own_descent and turn.batch.search.findings() is not None:
+            self.has_more_to_refine = False
         return has_gained
 
-    def _one_at_a_time(self, step: Any, turn: Turn, others: Sequence[Turn]) -> Turn | Ending | None:
-        if isinstance(step, Turn) and step is not turn:
-            n_running = sum(other.stage == step.stage for other in others)
-            if n_running >= self.stages[step.stage]._most_at_once():
-                return None
-        return step
+    def _must_wait(self, step: Turn | Ending | None, others: Sequence[Turn]) -> bool:
+        """Whether it would start a solver that scipy runs only once at a time."""
+        if not isinstance(step, Turn):
+            return False
+        n_running = sum(other.stage == step.stage for other in others)
+        return n_running >= self.stages[step.stage]._most_at_once()
 
     def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
         super().report(result, best, turns)

@@ -14,7 +14,7 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._engine.problem.problem import LARGEST_FOR_SLSQP, Problem
 from pyswarmkit._engine.search.launch import Launch
 from pyswarmkit._engine.search.replay import Journal, Steps
-from pyswarmkit._ext.searches.two_loops import two_loops
+from pyswarmkit._ext.searches.inverse_hessian import InverseHessian
 from pyswarmkit.parts._descent.derivatives import Derivatives, Measuring
 from pyswarmkit.parts._descent.descent import ScipyDescent
 
@@ -146,11 +146,12 @@ class ProjectedDescent:
         # A step that left this face says little of the curvature along it.
         lengths = np.einsum("kd,kd->k", self.pairs[:, 0], self.pairs[:, 0])
         is_kept = np.einsum("kd,kd->k", steps, steps) > 0.8 * lengths
-        is_kept &= np.einsum("kd,kd->k", steps, changes) > 0
-        if not is_kept.any():
+        inverse_hessian = InverseHessian(len(x), _N_PAIRS)
+        inverse_hessian.add_pairs(steps[is_kept], changes[is_kept])
+        if inverse_hessian.count == 0:
             return cauchy
         with np.errstate(all="ignore"):
-            newton = two_loops(steps[is_kept], changes[is_kept], along[1])
+            newton = inverse_hessian.times(along[1])
             newton *= min(1, max(10 * self.length, 1) / np.abs(newton).max())
         aim = polytope.nearest(cauchy - (along[0] + np.nan_to_num(newton)) * width)
         return aim if aim is not None and _dot(gradient, (aim - x) / width) < 0 else cauchy

@@ -77,11 +77,12 @@ def test_other_equalities_are_left_alone(fun):
 
 def test_an_equality_costs_few_more_evaluations():
     def run(**keywords):
-        return minimize(lambda x: np.sum((x - 1) ** 2), bounds=[(-5, 5)] * 4, rng=0, **keywords)
+        return minimize(lambda x: np.sum((x - low) ** 2), bounds=[(-5, 5)] * 4, rng=0, **keywords)
 
+    low = np.array([2, -1, 0, 3])
     result = run(constraints=LinearConstraint(np.ones(4), 1, 1))
     assert result.success
-    assert result.x == pytest.approx(0.25)
+    assert result.x == pytest.approx(low - 0.75)
     assert result.nfev <= 2 * run().nfev
 
 

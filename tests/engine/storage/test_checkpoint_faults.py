@@ -156,8 +156,7 @@ def test_descent_that_replays_to_other_points_ends_and_the_run_goes_on():
     state["run"]["turn0.batch.search.checksums"][1] += 1
     resumed = Swarm.__new__(Swarm)
     resumed.__setstate__(state)
-    assert step(resumed, rosen)._run.turns[0].attempt == 1
-    assert step(swarm, rosen)._run.turns[0].attempt == 0
+    assert step(resumed, rosen)._run.turns[0].number > step(swarm, rosen)._run.turns[0].number
     assert finish(resumed, rosen).fun < 1e-8
 
 

@@ -94,7 +94,7 @@ def test_checkpoint_resumes_to_the_same_result(options, error, tmp_path):
 def test_checkpoint_with_a_gradient_and_no_seed(tmp_path):
     call = {"x0": np.zeros(6), "jac": rosen_der, "target": 1e-12, "checkpoint": tmp_path / "run"}
     with pytest.raises(KeyboardInterrupt):
-        minimize(failing_after(55, rosen), **call)
+        minimize(failing_after(20, rosen), **call)
     result = minimize(rosen, **call)
     assert result.success
     assert_same_run(minimize(failing_after(1, rosen), **call), result)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyswarmkit._ext.simd.dispatch import zero_rows
+from pyswarmkit._ext.simd.dispatch import as_rows, zero_rows
 
 from libc.math cimport sqrt
 from libc.string cimport memcpy
@@ -25,6 +25,25 @@ cdef class InverseHessian(Stateful):
         self.capacity, self.stride = capacity, self.steps.shape[1]
         self.keep_attributes(("count",), (0, capacity))
         self.keep_attributes(("newest",), (0, capacity - 1))
+
+    def add_pairs(self, steps, changes):
+        """Learn from each row of `steps` and of `changes`, the oldest first."""
+        cdef Py_ssize_t k
+        cdef const double[:, ::1] padded_steps = self.padded(steps)
+        cdef const double[:, ::1] padded_changes = self.padded(changes)
+        for k in range(min(padded_steps.shape[0], padded_changes.shape[0])):
+            self.learn(&padded_steps[k, 0], &padded_changes[k, 0])
+
+    def times(self, vector):
+        cdef double[:, ::1] product = self.padded(np.atleast_2d(vector))
+        self.divide(&product[0, 0])
+        return np.array(product[0, :len(vector)])
+
+    cdef padded(self, rows):
+        padded = as_rows(rows)
+        if padded.shape[1] != self.stride:
+            raise ValueError("the vectors do not fit the inverse Hessian")
+        return padded
 
     cdef void learn(self, const double* step, const double* change) noexcept nogil:
         """A step over which the function does not curve upward teaches nothing."""

@@ -1,3 +1,0 @@
-from pyswarmkit._checks import Floats
-
-def two_loops(steps: Floats, changes: Floats, gradient: Floats) -> Floats: ...
