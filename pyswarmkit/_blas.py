@@ -5,6 +5,7 @@ the kernels need.
 """
 
 import os
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,6 +13,7 @@ from functools import cache
 from typing import Any
 
 import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that it is found)
+import threadpoolctl
 from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
@@ -20,27 +22,44 @@ _n_users = 0
 
 
 @cache
-def _libraries() -> list:
-    return ThreadpoolController().select(user_api="blas").lib_controllers
+def _libraries(per_thread: bool) -> list:
+    """Those whose limit holds for one thread, or those whose limit holds for the process."""
+    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    return [library for library in libraries if _limits_one_thread(library) == per_thread]
+
+
+def _limits_one_thread(library: Any) -> bool:
+    version = tuple(map(int, re.findall(r"\d+", threadpoolctl.__version__)[:2]))
+    # Microsoft's OpenMP has one limit for all threads.
+    is_openmp = getattr(library, "threading_layer", "") == "openmp" and os.name != "nt"
+    is_openmp_openblas = library.internal_api == "openblas" and is_openmp
+    return version >= (3, 7) and (library.internal_api == "mkl" or is_openmp_openblas)
 
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """The limit holds for the whole process, so the last of overlapping users lifts it."""
+    """A limit that holds for the whole process is lifted by the last of overlapping users."""
     global _n_users
     with _lock:
-        for library in _libraries() if _n_users == 0 else ():
-            if (n_threads := library.num_threads) != 1:
-                _limits.callback(_set_threads, library, n_threads)
-                _set_threads(library, 1)
+        if _n_users == 0:
+            _limit(_libraries(per_thread=False), _limits)
         _n_users += 1
     try:
-        yield
+        with ExitStack() as own_limits:
+            _limit(_libraries(per_thread=True), own_limits)
+            yield
     finally:
         with _lock:
             _n_users -= 1
             if _n_users == 0:
                 _limits.close()
+
+
+def _limit(libraries: list, undoing: ExitStack) -> None:
+    for library in libraries:
+        if (n_threads := library.num_threads) != 1:
+            undoing.callback(_set_threads, library, n_threads)
+            _set_threads(library, 1)
 
 
 def _set_threads(library: Any, n_threads: int) -> None:

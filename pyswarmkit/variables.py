@@ -16,11 +16,12 @@ import numpy as np
 from pyswarmkit._checks import Floats, as_floats, check_count, check_flag, check_real
 from pyswarmkit._versioned import Versioned
 
-__all__ = ["Categorical", "Integer", "Permutation", "Real", "Subset"]
+__all__ = ["Categorical", "Integer", "Permutation", "Real", "Repeated", "Subset"]
 
 # Doubles hold every whole number, and the halves between them, up to this size.
 _LARGEST_INTEGER = 2**51
 _LONGEST = 10**7
+_MOST_PARTS = 10_000
 
 
 class _Variable(Versioned):
@@ -47,11 +48,19 @@ class _Variable(Versioned):
     def _checked(self, name: str) -> Self:
         raise NotImplementedError
 
+    def _stretches(self) -> list[tuple["_Variable", int]]:
+        """Which kind of variable describes its numbers, and for how many in a row."""
+        return [(self, self._length)]
+
     def _range(self) -> tuple[float, float]:
         """The bounds of each of its numbers."""
         raise NotImplementedError
 
     def _decode(self, numbers: Any) -> Any:
+        raise NotImplementedError
+
+    def _decode_column(self, numbers: Floats) -> np.ndarray:
+        """The values of several numbers, for a field of a `Repeated`."""
         raise NotImplementedError
 
     def _encode(self, name: str, value: Any) -> Any:
@@ -106,6 +115,9 @@ class Real(_Variable):
     def _decode(self, numbers: float) -> float:
         return min(max(math.exp(numbers), self.low), self.high) if self.log else numbers
 
+    def _decode_column(self, numbers: Floats) -> np.ndarray:
+        return np.minimum(np.maximum(np.exp(numbers), self.low), self.high) if self.log else numbers
+
     def _encode(self, name: str, value: Any) -> float:
         number = check_real(name, value, math.ulp(0) if self.log else -1e299, 1e299)
         return math.log(number) if self.log else number
@@ -150,6 +162,9 @@ class Integer(_Variable):
             return int(numbers)
         return min(max(round(math.exp(numbers)), self.low), self.high)
 
+    def _decode_column(self, numbers: Floats) -> np.ndarray:
+        return np.array([self._decode(number) for number in numbers.tolist()], dtype=np.int64)
+
     def _encode(self, name: str, value: Any) -> float:
         least = -_LARGEST_INTEGER if self._is_integer else 1
         number = check_count(name, value, least, _LARGEST_INTEGER)
@@ -188,6 +203,9 @@ class Categorical(_Variable):
 
     def _decode(self, numbers: float) -> Any:
         return self.choices[int(numbers)]
+
+    def _decode_column(self, numbers: Floats) -> np.ndarray:
+        return _as_column(self.choices, numbers.astype(np.intp))
 
     def _encode(self, name: str, value: Any) -> int:
         """The same object goes first, then an equal one of its type: 1 also equals True."""
@@ -307,6 +325,130 @@ class Permutation(_Variable):
         if order.shape != (self.n,) or (np.sort(order) != np.arange(self.n)).any():
             raise ValueError(f"{name} must hold each of 0 to {self.n - 1} once, not {value!r:.80}.")
         return order.argsort().astype(np.float64)
+
+
+@dataclass(frozen=True)
+class Repeated(_Variable):
+    """An unknown number of parts, such as peaks, sensors or layers, which all have the same fields.
+
+    `fun` gets a dict with an array for each field, which has one entry for each part.
+
+    Parameters
+    ----------
+    fields : dict
+        From each name to a `Real`, an `Integer`, a `Categorical` or a (low, high) pair.
+    count : (int, int) or int
+        The fewest and the most parts, which are both included. The fewest may be 0.
+    ordered : bool, default=False
+        Whether the order of the parts matters, as in the layers of a coating.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pyswarmkit import minimize
+    >>> from pyswarmkit.variables import Repeated
+    >>> towns = np.array([1, 2, 3, 20, 21, 22, 50, 51, 52])
+    >>> def cost(x):
+    ...     places = x["depots"]["place"]
+    ...     return ((towns[:, None] - places) ** 2).min(axis=1).sum() + 10 * len(places)
+    >>> space = {"depots": Repeated({"place": (0, 60)}, count=(1, 8))}
+    >>> np.sort(minimize(cost, bounds=space, rng=0).x["depots"]["place"]).round(2)
+    array([ 2., 21., 51.])
+    """
+
+    fields: Mapping[Any, Any]
+    count: Any
+    ordered: bool = False
+
+    _is_array = True
+
+    @property
+    def _length(self) -> int:
+        """Its numbers are the count, and then room for the most parts."""
+        return int(1 + self.count[1] * len(self.fields))
+
+    def _checked(self, name: str) -> Self:
+        if not isinstance(self.fields, Mapping) or not self.fields:
+            raise TypeError(f"{name}.fields must be a dict of variables, not {self.fields!r:.80}.")
+        fields = {}
+        for key, given in self.fields.items():
+            if isinstance(given, _Variable) and given._is_array:
+                raise TypeError(
+                    f"{name}.fields[{key!r}] is a {type(given).__name__}, but the field of a "
+                    "Repeated must be a Real, an Integer or a Categorical."
+                )
+            fields[key] = _read_variable(f"{name}.fields[{key!r}]", given)
+        ends = list(self.count) if np.iterable(self.count) else [self.count] * 2
+        if len(ends) != 2:
+            raise ValueError(f"{name}.count must be a number or a pair, not {self.count!r:.80}.")
+        least, most = (check_count(f"{name}.count", end, 0, _MOST_PARTS) for end in ends)
+        if most < max(least, 1):
+            raise ValueError(f"{name}.count is an empty range: from {least} to {most} parts.")
+        return type(self)(fields, (least, most), check_flag(f"{name}.ordered", self.ordered))
+
+    def _stretches(self) -> list[tuple[_Variable, int]]:
+        part = [(field, 1) for field in self.fields.values()]
+        return [(Integer(*self.count), 1), *part * self.count[1]]
+
+    def _decode(self, numbers: Floats) -> dict[Any, np.ndarray]:
+        width = len(self.fields)
+        columns = numbers[1 : 1 + int(numbers[0]) * width].reshape(-1, width).T.copy()
+        pairs = enumerate(self.fields.items())
+        return {key: field._decode_column(columns[j]) for j, (key, field) in pairs}
+
+    def _encode(self, name: str, value: Any) -> Floats:
+        if not isinstance(value, Mapping) or value.keys() != self.fields.keys():
+            raise ValueError(
+                f"{name} must be a dict with a list for each of {list(self.fields)!r:.200}, not "
+                f"{value!r:.80}."
+            )
+        columns = []
+        for key, field in self.fields.items():
+            if not np.iterable(value[key]) or isinstance(value[key], str):
+                raise TypeError(f"{name}[{key!r}] must list a value for each part.")
+            columns.append([field._encode(f"{name}[{key!r}]", item) for item in value[key]])
+        lengths = sorted(set(map(len, columns)))
+        least, most = self.count
+        if len(lengths) > 1 or not least <= lengths[0] <= most:
+            raise ValueError(
+                f"The fields of {name} must have one length, from {least} to {most}, not {lengths}."
+            )
+        parts = np.tile(self._blank(), (most, 1))
+        parts[: lengths[0]] = np.transpose(columns)
+        return np.r_[lengths[0], parts.ravel()]
+
+    def _recode(self, numbers: Floats) -> Floats:
+        """Unused room holds blanks."""
+        parts = numbers[:, 1:].reshape(len(numbers), self.count[1], len(self.fields)).copy()
+        for j, field in enumerate(self.fields.values()):
+            parts[..., j].flat = field._recode(parts[..., j].ravel())
+        parts[np.arange(self.count[1]) >= numbers[:, :1]] = self._blank()
+        return np.column_stack([numbers[:, 0], parts.reshape(len(numbers), self._length - 1)])
+
+    def _blank(self) -> Floats:
+        """A part that is within the bounds."""
+        return np.array([np.clip(0, *field._range()) for field in self.fields.values()], float)
+
+
+def _read_variable(name: str, given: Any) -> _Variable:
+    """A checked variable, from one that the user has made or from a (low, high) pair."""
+    if isinstance(given, _Variable):
+        return given._checked(name)
+    is_sequence = isinstance(given, tuple | list | np.ndarray) and np.iterable(given)
+    if not is_sequence or len(given) != 2 or any(isinstance(end, str | bool) for end in given):
+        raise TypeError(
+            f"{name} must be a (low, high) pair or a variable of pyswarmkit.variables, not "
+            f"{given!r:.80}. Choices go in a Categorical."
+        )
+    return Real(*given)._checked(name)
+
+
+def _as_column(choices: Sequence[Any], places: np.ndarray) -> np.ndarray:
+    """Of objects, unless the choices are all numbers that an array holds exactly."""
+    kinds = set(map(type, choices))
+    if kinds <= {int, float} or kinds == {bool}:
+        return np.array(choices)[places]
+    return np.fromiter((choices[place] for place in places), dtype=object, count=len(places))
 
 
 def _check_scale(name: str, low: float, high: float, log: Any) -> bool:

@@ -171,7 +171,10 @@ def test_without_axes_it_draws_on_a_new_figure():
         (lambda: plot.topology(Ring(0)), "reach must be at least 1"),
         (lambda: plot.convergence(OptimizeResult(fun=1)), "have a history"),
         (lambda: plot.convergence(runs([])), "no finite, feasible value"),
-        (lambda: plot.run_lengths(runs([]) + runs([], problem="q"), 1), r"one of \['p', 'q'\]"),
+        (
+            lambda: plot.run_lengths(runs([]) + runs([], problem="q"), 1, problem="r"),
+            r"one of \['p', 'q'\]",
+        ),
         (lambda: plot.Recorder(0), "every must be at least 1"),
         (lambda: plot.swarm([], sphere, BOX), "must be a plot.Recorder"),
         (lambda: plot.swarm(plot.Recorder(), sphere, BOX), "Pass it as callback"),

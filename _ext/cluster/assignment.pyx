@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,7 @@ cdef double threads_rest_until = 0
 
 # OpenMP counts the machine's cores, even in a container that may use few of them.
 cdef int thread_limit = cpu_count()
+cdef object held = threading.local()
 # Among the flags of a Linux process, this is PF_FORKNOEXEC.
 cdef int FORKED_WITHOUT_EXEC = 0x40
 
@@ -50,7 +52,14 @@ def stay_on_one_thread():
 
 def thread_count():
     """The threads that the kernels may use."""
-    return min(omp_get_max_threads(), thread_limit)
+    return min(getattr(held, "count", None) or omp_get_max_threads(), thread_limit)
+
+
+def hold_thread_count(count):
+    """Use this count in this thread, or with None OpenMP's again. Return what was held before."""
+    before = getattr(held, "count", None)
+    held.count = count
+    return before
 
 
 def was_forked():

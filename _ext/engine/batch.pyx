@@ -55,6 +55,10 @@ cdef class Batch(Stateful):
         status[indices] = OUT
         return indices
 
+    def waiting(self):
+        """The places of the points that have yet to be evaluated."""
+        return np.flatnonzero(np.asarray(self.status)[:self.n_admitted] == WAITING)
+
     def out(self):
         """The places of the points that are out."""
         return np.flatnonzero(np.asarray(self.status)[:self.n_admitted] == OUT)
@@ -71,6 +75,28 @@ cdef class Batch(Stateful):
         np.asarray(self.values)[indices] = values
         np.asarray(self.status)[indices] = ANSWERED
 
+    def answer_for_free(self, Py_ssize_t place, double value, vectors):
+        """Answer with what is already known. Like a barred point, it costs no evaluation."""
+        self.answer([place], value, vectors)
+        self.is_barred[place] = True
+        if not value < INFINITY:
+            self.values[place] = INFINITY
+            self.violations[place] = INFINITY
+
+    def uncounted(self):
+        """The rows, values, violations, vectors and returned margins of its new evaluations."""
+        status = np.asarray(self.status)[:self.n_admitted]
+        is_paid = np.asarray(self.is_barred)[:self.n_admitted] == 0
+        places = np.flatnonzero((status == ANSWERED) & is_paid)
+        blank = np.empty((len(places), 0))
+        return (
+            self.rows(places),
+            np.asarray(self.values)[places],
+            np.asarray(self.violations)[places],
+            blank if self.vectors is None else self.vectors[places],
+            blank if self.returned is None else self.returned[places],
+        )
+
     def all_values(self):
         """One for each admitted point, once they are answered; infinite where it is barred."""
         return np.array(self.values[:self.n_admitted])
@@ -82,6 +108,18 @@ cdef class Batch(Stateful):
         indices = np.flatnonzero(is_known & (np.asarray(self.is_barred)[:self.n_admitted] == 0))
         values, violations = np.asarray(self.values), np.asarray(self.violations)
         return self.rows(indices), values[indices], violations[indices]
+
+    def results_by_row(self):
+        """The value and the violation at each row of the search's points, or infinity."""
+        cdef Py_ssize_t i, row
+        table = np.full((2, self.values.shape[0]), np.inf)
+        cdef double[:, ::1] results = table
+        for i in range(self.n_admitted):
+            if self.status[i] >= ANSWERED and self.values[i] < INFINITY:
+                row = self.search.chosen[i]
+                results[0, row] = self.values[i]
+                results[1, row] = self.violations[i]
+        return table
 
     def rows(self, indices):
         chosen = np.asarray(self.search.chosen)[indices]

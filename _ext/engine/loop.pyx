@@ -23,10 +23,12 @@ cdef class Engine(Stateful):
     order of their arrival changes nothing.
 
     `constraints` is None, or maps points to their margins, violations and whether they are barred.
+    A `ledger` may answer points from memory, and hears of every batch for as long as it asks to.
     """
 
     cdef Space space
     cdef object constraints
+    cdef public object ledger
     cdef public double target
     cdef readonly Best best
     cdef readonly History history
@@ -36,6 +38,8 @@ cdef class Engine(Stateful):
     cdef public bint counts_iterations
     # While this is set user code is running, and the state is whole and fit to save.
     cdef public bint in_user_code
+    # Whether that code is a part of the search, such as a swarm's rule.
+    cdef readonly bint is_steering
 
     def __init__(self, Space space not None, constraints, double target, Py_ssize_t n_recent):
         self.space, self.constraints, self.target = space, constraints, target
@@ -43,6 +47,19 @@ cdef class Engine(Stateful):
         self.history = self.keep("history", History())
         self.recent = self.keep("recent", Recent(n_recent, space.dim))
         self.keep_attributes(("nfev", "nit", "n_open", "n_barred"), (0, 2**62))
+
+    def remember(
+        self, const double[:, ::1] rows, const double[:] values, const double[:] violations
+    ):
+        """Take in evaluations from before the run, which do not count."""
+        cdef Py_ssize_t i
+        if rows.shape[1] != self.space.dim or not len(rows) == len(values) == len(violations):
+            raise ValueError("the evaluations do not fit the space")
+        for i in range(rows.shape[0] if rows.shape[1] else 0):
+            if self.recent.capacity > 0:
+                self.recent.add(&rows[i, 0], values[i], violations[i])
+            if self.best.offer(&rows[i, 0], values[i], violations[i]) and violations[i] == 0:
+                self.history.add(0, values[i])
 
     cpdef bint reached_target(self) noexcept:
         return self.at_target()
@@ -117,6 +134,9 @@ cdef class Engine(Stateful):
         """Get a batch unless one is under way, and admit as much of it as the budget allows."""
         cdef int64_t n_more, room = self.maxfev - self.nfev - self.n_open
         if batch.search.n_chosen == 0:
+            if batch.search.needs_gil:
+                with gil:
+                    self.steer(batch)
             batch.propose()
         if batch.is_ready:
             return 0
@@ -132,7 +152,19 @@ cdef class Engine(Stateful):
         if self.constraints is not None:
             with gil:
                 batch.judge(self.constraints)
-        self.in_user_code, batch.is_ready = False, True
+        self.in_user_code = False
+        if self.ledger is not None:
+            with gil:
+                self.ledger.recall(batch)
+        batch.is_ready = True
+        return 0
+
+    cdef int steer(self, Batch batch) except -1:
+        while batch.search.needs_steering():
+            self.in_user_code = self.is_steering = True
+            answers = batch.search.consult(batch)
+            self.in_user_code = self.is_steering = False
+            batch.search.follow(answers)
         return 0
 
     cdef int evaluate(
@@ -162,6 +194,10 @@ cdef class Engine(Stateful):
 
     cdef int record(self, Batch batch) except -1 nogil:
         cdef bint is_first = not self.best.exists, is_whole
+        if self.ledger is not None:
+            with gil:
+                if not self.ledger.note(batch):
+                    self.ledger = None
         self.count(batch, batch.rank())
         batch.is_ready = False
         # A search cannot learn from part of a batch. The rest waits for a larger budget.
@@ -183,7 +219,7 @@ cdef class Engine(Stateful):
     cdef void count(self, Batch batch, Py_ssize_t winner) noexcept nogil:
         cdef Py_ssize_t i, n_barred = 0
         cdef double value = batch.values[winner], violation = batch.violations[winner]
-        if self.constraints is not None or self.recent.capacity > 0:
+        if self.constraints is not None or self.ledger is not None or self.recent.capacity > 0:
             for i in range(batch.n_admitted):
                 if batch.status[i] == ANSWERED and batch.is_barred[i]:
                     n_barred += 1

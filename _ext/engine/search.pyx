@@ -58,6 +58,9 @@ cdef class Search(Stateful):
     def proposal(self):
         """The next batch, for a search that runs within another."""
         self.propose()
+        return self.batch_points()
+
+    def batch_points(self):
         return np.asarray(self.points)[np.asarray(self.chosen)[:self.n_chosen], :self.space.dim]
 
     def receive(self, const double[::1] values, const double[::1] violations):
@@ -66,6 +69,10 @@ cdef class Search(Stateful):
             raise ValueError("the results do not fit the batch")
         self.accept(&values[0], &violations[0])
         self.n_chosen = 0
+
+    def needs_steering(self):
+        """Whether its next proposal waits for `follow(consult(batch))`, which calls user code."""
+        return False
 
     def findings(self):
         """None, or if it has ended at a local minimum, named arrays such as the gradient "jac"."""

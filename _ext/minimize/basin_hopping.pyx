@@ -47,7 +47,8 @@ cdef class PopulationBasinHopping(Search):
 
     `successes` has a row for each kind of hop: how often it has led to a better minimum, and how
     often it was tried. The swarm has `n_hops`, and earns more with each new leader.
-    Descents are rough unless they go below `record`. Without elites it begins where `descent` does.
+    Descents are rough unless they go below `record`: they do not chase gains that are `negligible`.
+    Without elites it begins where `descent` does.
     """
 
     cdef Random random
@@ -57,6 +58,7 @@ cdef class PopulationBasinHopping(Search):
     cdef double[:, ::1] tally
     cdef double[::1] high, noise
     cdef Py_ssize_t n_landings
+    cdef double negligible
     cdef public Py_ssize_t particle, kind, hops_left
     cdef public bint is_descending
     cdef public double distance, record
@@ -68,6 +70,7 @@ cdef class PopulationBasinHopping(Search):
         successes,
         high,
         double record,
+        double negligible,
         Py_ssize_t n_landings,
         Py_ssize_t n_hops,
         Random random not None,
@@ -79,6 +82,7 @@ cdef class PopulationBasinHopping(Search):
         self.tally = self.successes = self.keep("successes", np.zeros((N_KINDS, 2)) + successes)
         self.high, self.noise = as_rows(high), zero_rows(self.space.dim)
         self.record, self.n_landings, self.hops_left = record, n_landings, n_hops
+        self.negligible = negligible
         self.is_descending = elites.size == 0
         self.keep_attributes(("particle",), (0, elites.values.shape[0] - 1))
         self.keep_attributes(("kind",), (0, N_KINDS - 1))
@@ -205,7 +209,8 @@ cdef class PopulationBasinHopping(Search):
             return
         cdef double rival = self.elites.values[self.particle]
         self.descent.begin(&self.points[best, 0], 0.2 * self.distance, rival)
-        self.descent.enough, self.is_descending = 3e-3 * self.elites.spacing(), True
+        self.descent.enough = max(3e-3 * self.elites.spacing(), self.negligible)
+        self.is_descending = True
 
     cdef void end_hop(self, double value) noexcept nogil:
         cdef double leader = self.elites.values[0], own = self.elites.values[self.particle]

@@ -27,6 +27,7 @@ cdef class FiniteDifferences(Stateful):
         moving = np.flatnonzero(np.asarray(space.is_integer)[:space.dim] == 0)
         self.space = space
         self.moving = moving
+        self.n_moving = len(moving)
         self.shares = self.keep("shares", np.zeros(len(moving)))
         self.offsets, self.values = self.keep("neighbors", np.zeros((2, 2 * len(moving))))
         self.keep_attributes(("n_sides",), (1, 2))
@@ -38,7 +39,7 @@ cdef class FiniteDifferences(Stateful):
 
     def places(self, const double[::1] x, const double[::1] width):
         """The value that each neighbor has in its own variable: one side's, then the other's."""
-        cdef Py_ssize_t k, j, n = self.moving.shape[0]
+        cdef Py_ssize_t k, j, n = self.n_moving
         if not x.shape[0] == width.shape[0] == self.space.dim:
             raise ValueError("x and width must have a number for each variable")
         places = np.empty(self.n_sides * n)
@@ -50,7 +51,7 @@ cdef class FiniteDifferences(Stateful):
 
     def jacobian(self, const double[::1] row, const double[:, :] nearby):
         """A row for each real variable, from the outputs at a point and at its last `places`."""
-        cdef Py_ssize_t i, k, output, n = self.moving.shape[0]
+        cdef Py_ssize_t i, k, output, n = self.n_moving
         if nearby.shape[0] != self.n_sides * n or nearby.shape[1] != row.shape[0]:
             raise ValueError("nearby must have a row for each place")
         jacobian = np.empty((n, row.shape[0]))
@@ -65,13 +66,13 @@ cdef class FiniteDifferences(Stateful):
     def adapt(self, double value):
         """Adapt the steps to the last `jacobian`, which had one output, with this value."""
         cdef Py_ssize_t i
-        for i in range(self.moving.shape[0]):
+        for i in range(self.n_moving):
             self.adapt_step(i, value)
 
     def coarsen(self, double value, const double[:] nearby):
         """As `coarsen_if_rounded`, given the value at a point and those at its last `places`."""
         cdef Py_ssize_t k
-        if nearby.shape[0] != self.n_sides * self.moving.shape[0]:
+        if nearby.shape[0] != self.n_sides * self.n_moving:
             raise ValueError("nearby must have a value for each place")
         for k in range(nearby.shape[0]):
             self.values[k] = nearby[k]
@@ -85,11 +86,11 @@ cdef class FiniteDifferences(Stateful):
         """
         cdef Py_ssize_t k
         cdef int exponent
-        if <float> value != value or value == 0 or self.moving.shape[0] == 0 or self.is_coarse(0):
+        if <float> value != value or value == 0 or self.n_moving == 0 or self.is_coarse(0):
             return False
         cdef double leading_bits = 256 * frexp(value, &exponent)
         cdef bint has_few_digits = leading_bits == floor(leading_bits)
-        for k in range(self.n_sides * self.moving.shape[0]):
+        for k in range(self.n_sides * self.n_moving):
             if <float> self.values[k] != self.values[k]:
                 return False
             if has_few_digits and self.values[k] != value:
@@ -97,6 +98,13 @@ cdef class FiniteDifferences(Stateful):
         self.shares[:] = COARSE_SHARE
         self.n_known = 0
         return True
+
+    cdef void vary_only(self, const Py_ssize_t* columns, Py_ssize_t count) noexcept nogil:
+        """Vary only these real variables from now on. The choice is not stored."""
+        cdef Py_ssize_t i
+        self.n_moving = min(count, self.moving.shape[0])
+        for i in range(self.n_moving):
+            self.moving[i] = columns[i]
 
     cdef bint is_coarse(self, Py_ssize_t i) noexcept nogil:
         return self.shares[i] > MOST_SHARE
@@ -107,11 +115,11 @@ cdef class FiniteDifferences(Stateful):
         self.shares[:] = FIRST_SHARE
 
     cdef Py_ssize_t n_missing(self) noexcept nogil:
-        return max(self.n_sides * self.moving.shape[0] - self.n_known, 0)
+        return max(self.n_sides * self.n_moving - self.n_known, 0)
 
     cdef void vary(self, Py_ssize_t ahead, double* point, const double* width) noexcept nogil:
         """Turn a copy of the point into the neighbor that comes `ahead` after the known ones."""
-        cdef Py_ssize_t k = self.n_known + ahead, n = self.moving.shape[0]
+        cdef Py_ssize_t k = self.n_known + ahead, n = self.n_moving
         cdef Py_ssize_t j = self.moving[k - n if k >= n else k]
         point[j] = self.place(k, point[j], width[j])
 
@@ -122,14 +130,14 @@ cdef class FiniteDifferences(Stateful):
 
     cdef void finish(self, double value, double* gradient) noexcept nogil:
         cdef Py_ssize_t i
-        for i in range(self.moving.shape[0]):
+        for i in range(self.n_moving):
             gradient[self.moving[i]] = self.slope(i, value)
             self.adapt_step(i, value)
         self.n_known = 0
 
     cdef double place(self, Py_ssize_t k, double x, double width) noexcept nogil:
         """Where neighbor `k` lies along its variable, which is now at `x`."""
-        cdef Py_ssize_t n = self.moving.shape[0]
+        cdef Py_ssize_t n = self.n_moving
         cdef Py_ssize_t i = k - n if k >= n else k, j = self.moving[i]
         cdef double size = clip(fabs(x), LEAST_SIZE * width, width)
         cdef double step = max(self.shares[i] * size, 4 * DBL_EPSILON * fabs(x))
@@ -147,7 +155,7 @@ cdef class FiniteDifferences(Stateful):
         cdef Py_ssize_t k, side, n_slopes = 0
         cdef double sided, total = 0
         for side in range(self.n_sides):
-            k = side * self.moving.shape[0] + i
+            k = side * self.n_moving + i
             sided = (self.values[k] - value) / self.offsets[k]
             if fabs(sided) < 1e300:
                 total += sided
@@ -156,7 +164,7 @@ cdef class FiniteDifferences(Stateful):
 
     cdef void adapt_step(self, Py_ssize_t i, double value) noexcept nogil:
         """Aim for central steps over which curvature shows just above rounding error."""
-        cdef Py_ssize_t n = self.moving.shape[0]
+        cdef Py_ssize_t n = self.n_moving
         if self.n_sides == 1 or self.offsets[i] == 0 or self.offsets[n + i] == 0:
             return
         cdef double bend = fabs(self.values[i] - value + (self.values[n + i] - value))

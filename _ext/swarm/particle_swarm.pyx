@@ -43,10 +43,11 @@ cdef class ParticleSwarm(Search):
 
     With `scores`, each batch ends in Kiranyaz's artificial best (FGBF), built from the best
     scored component of the current positions. `patience` is the fewest iterations without
-    gain that end the search; `tol` of 0 lets it run on for ever.
+    gain that end the search; `tol` of 0 lets it run on for ever. One that `is_steered` is moved by
+    `move_ahead`, before it proposes.
     """
 
-    cdef Particles particles
+    cdef readonly Particles particles
     cdef list owned
     cdef size_t[::1] subswarms
     cdef Py_ssize_t[::1] improved
@@ -59,6 +60,9 @@ cdef class ParticleSwarm(Search):
     cdef double tol, patience
     cdef public double first_spread, last_value, last_violation
     cdef public Py_ssize_t last_gain
+    # Of `move_ahead`: the particles that it left inside, or -1; and its moves that left none.
+    cdef Py_ssize_t n_ahead
+    cdef public Py_ssize_t n_idle
     cdef public bint has_started
 
     def __init__(
@@ -72,6 +76,7 @@ cdef class ParticleSwarm(Search):
         width,
         double tol,
         double patience,
+        bint is_steered=False,
     ):
         super().__init__(space, len(positions) + (scores is not None))
         np.asarray(self.points)[:len(positions), :space.dim] = positions
@@ -89,6 +94,8 @@ cdef class ParticleSwarm(Search):
         if scores is not None:
             self.scores, self.needs_gil = scores, scores.needs_gil
             self.point, self.point_scores, self.lowest_scores = zero_rows(3, space.full_dim)
+        self.needs_gil |= is_steered
+        self.n_ahead = -1
         self.rescue = Reflect(space, space.lower[:space.dim], space.upper[:space.dim])
         self.width, self.tol, self.patience = as_rows(width), tol, patience
         self.last_value = self.last_violation = INFINITY
@@ -99,13 +106,40 @@ cdef class ParticleSwarm(Search):
     def topologies(self):
         return [subswarm.topology for subswarm in self.owned]
 
-    cdef int propose(self) except -1 nogil:
-        cdef Py_ssize_t i, _, count = 0, n = self.particles.count
+    def positions(self):
+        """A view."""
+        return np.asarray(self.points)[:self.particles.count, :self.space.dim]
+
+    def slack_level(self):
+        return 0.0 if self.slack is None else self.slack.level
+
+    def has_moved_ahead(self):
+        return self.n_ahead >= 0
+
+    def move_ahead(self):
+        """One move of those that `fly` makes."""
+        cdef Py_ssize_t count = self.move()
+        if count == 0:
+            self.adapt()
+            self.n_idle += 1
+        if count > 0 or self.n_idle >= MAX_IDLE:
+            self.n_ahead = count
+            self.n_idle = 0
+
+    cdef Py_ssize_t fly(self) except -1 nogil:
+        """Move until some particles are inside the box, and return how many."""
+        cdef Py_ssize_t _, count
         for _ in range(MAX_IDLE if self.has_started else 0):
             count = self.move()
             if count > 0:
-                break
+                return count
             self.adapt()
+        return 0
+
+    cdef int propose(self) except -1 nogil:
+        cdef Py_ssize_t i, n = self.particles.count
+        cdef Py_ssize_t count = self.n_ahead if self.n_ahead >= 0 else self.fly()
+        self.n_ahead = -1
         if count == 0:
             for i in range(n):
                 self.rescue.confine(&self.points[i, 0], &self.particles.v[i, 0])

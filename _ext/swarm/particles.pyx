@@ -17,3 +17,15 @@ cdef class Particles(Stateful):
         self.best_violation = self.keep("best_violation", np.full(self.count, np.inf))
         self.merit = self.keep("merit", np.full(self.count, np.inf))
         self.keep_attributes(("iteration",), (0, 2**62))
+
+    # These give views.
+
+    def velocities(self):
+        return np.asarray(self.v)[:, :self.dim]
+
+    def best_positions(self):
+        return np.asarray(self.best_x)[:, :self.dim]
+
+    def best_results(self):
+        """The values and the violations."""
+        return np.asarray(self.best_value), np.asarray(self.best_violation)

@@ -28,6 +28,24 @@ cdef class Topology(Stateful):
         cdef Py_ssize_t[::1] out = np.zeros(self.particles.count, dtype=np.intp)
         return {p: list(out[:self.informants(p, &out[0])]) for p in self.members[:self.size]}
 
+    def member_array(self):
+        return np.array(self.members[:self.size])
+
+    def as_matrix(self):
+        """Who hears whom, with a row and a column for each member."""
+        cdef Py_ssize_t i, k
+        cdef Py_ssize_t[:, ::1] scratch = np.zeros((2, self.particles.count + 1), dtype=np.intp)
+        cdef Py_ssize_t* places = &scratch[0, 0]
+        cdef Py_ssize_t* heard = &scratch[1, 0]
+        matrix = np.zeros((self.size, self.size), dtype=np.uint8)
+        cdef unsigned char[:, ::1] hears = matrix
+        for i in range(self.size):
+            places[self.members[i]] = i
+        for i in range(self.size):
+            for k in range(self.informants(self.members[i], heard)):
+                hears[i, places[heard[k]]] = True
+        return matrix.view(bool)
+
     cdef void wire(self) noexcept nogil:
         """Link the members, which have no links on entry."""
 

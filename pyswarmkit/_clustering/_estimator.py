@@ -17,7 +17,6 @@ from sklearn.base import (
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from pyswarmkit._blas import single_threaded_blas
 from pyswarmkit._checks import (
     Seed,
     as_generator,
@@ -32,6 +31,7 @@ from pyswarmkit._clustering._criteria.network import Networks, fitted
 from pyswarmkit._clustering._criteria.score import score
 from pyswarmkit._clustering._data.distributed import is_distributed
 from pyswarmkit._clustering._data.metrics import METRICS, name_of
+from pyswarmkit._clustering._data.parallel import threads_for_kernels_only
 from pyswarmkit._clustering._data.reading import read
 from pyswarmkit._clustering._data.subset import Subset
 from pyswarmkit._clustering._data.table import Source
@@ -42,7 +42,7 @@ from pyswarmkit._clustering._models.labeller import Labeller
 from pyswarmkit._clustering._search import diagnostics
 from pyswarmkit._clustering._search.finish import finish
 from pyswarmkit._clustering._search.pipeline import Pipeline
-from pyswarmkit._clustering._search.settings import SHAPES, Settings
+from pyswarmkit._clustering._search.settings import METHODS, SHAPES, Settings
 from pyswarmkit._clustering._search.tracking import EarlierFit
 from pyswarmkit._versioned import Versioned
 
@@ -64,6 +64,9 @@ class MDPSOClustering(
         The greatest count to consider; equal to `min_clusters`, it fixes the count. An answer at
         the limit raises a ``ConvergenceWarning``. Only ``shape="round"`` has a default: twice the
         square root of the number of distinct rows, within 10 to 256.
+    method : {"auto", "kiranyaz"}, default "auto"
+        ``"kiranyaz"`` is the published method, for research: particles fly sets of centers and
+        minimize `criterion` itself, by default the paper's index. Its clusters are round.
     min_cluster_size : float, optional
         The least weight of a cluster: its number of rows, unless they are weighted. The rows of
         smaller groups join other clusters, or are noise if ``outliers=True``.
@@ -166,6 +169,7 @@ class MDPSOClustering(
         min_clusters: int = 1,
         max_clusters: int | None = None,
         *,
+        method: str = "auto",
         min_cluster_size: float | None = None,
         shape: str | None = None,
         metric: str = "euclidean",
@@ -180,6 +184,7 @@ class MDPSOClustering(
     ) -> None:
         self.min_clusters = min_clusters
         self.max_clusters = max_clusters
+        self.method = method
         self.min_cluster_size = min_cluster_size
         self.shape = shape
         self.metric = metric
@@ -219,7 +224,7 @@ class MDPSOClustering(
         source = draft._read_to_fit(X, sample_weight, settings, is_refit=earlier is not None)
         if draft._encoding is not None:
             settings = replace(settings, categories=draft._encoding.levels)
-        with single_threaded_blas():
+        with threads_for_kernels_only():
             subset = settings.draw_subset(source, rng)
             start = None if earlier is None else earlier.labels_of(subset)
             outcome = Pipeline(subset, settings, self._networks()).run(rng, start)
@@ -250,6 +255,9 @@ class MDPSOClustering(
         hierarchy = self._fitted_hierarchy()
         n_clusters = check_count("n_clusters", n_clusters, 1, len(hierarchy.means))
         model = copy(self)
+        if hasattr(self, "_sklearn_output_config"):
+            # set_output changes this dict in place.
+            model._sklearn_output_config = dict(self._sklearn_output_config)
         model._take_level(hierarchy, n_clusters)
         model._keep_ids(self, hierarchy.same_clusters(model._labeller, self._labeller))
         return model
@@ -290,7 +298,7 @@ class MDPSOClustering(
         """
         check_is_fitted(self, "cluster_centers_")
         source = self._read(X, sample_weight, least_rows=1)
-        with single_threaded_blas():
+        with threads_for_kernels_only():
             return score(source, self._labeller.units, self._labeller.labels)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -322,9 +330,16 @@ class MDPSOClustering(
         most = None if most is None else check_count("max_clusters", most, least)
         criterion = as_criterion(self.criterion)
         is_own_criterion = isinstance(self.criterion, str) and self.criterion == "auto"
+        if check_choice("method", self.method, METHODS) == "kiranyaz":
+            if self.shape not in (None, "round"):
+                raise ValueError(f'method="kiranyaz" needs shape="round", not {self.shape!r:.80}.')
+            if is_own_criterion:
+                criterion = as_criterion("kiranyaz")
+            is_own_criterion = False
         usual_shape = "auto" if is_own_criterion and least != most else "round"
         size = self.min_cluster_size
         return Settings(
+            method=self.method,
             min_clusters=least,
             max_clusters=most,
             min_cluster_size=0 if size is None else check_real("min_cluster_size", size, 0),
@@ -405,7 +420,7 @@ class MDPSOClustering(
         labeller = self._labeller
         source = self._read(X)
         like = np.empty(0 if one_column else (0, self.n_clusters_), dtype or source.float_type)
-        with single_threaded_blas():
+        with threads_for_kernels_only():
             return source.map_rows(partial(method, labeller), labeller.units, like)
 
     def _migrate(self, state: dict[str, Any], version: int) -> dict[str, Any]:
@@ -413,7 +428,7 @@ class MDPSOClustering(
 
         Refits get today's defaults.
         """
-        defaults = {"shape": None, "metric": "euclidean", "outliers": False}
+        defaults = {"method": "auto", "shape": None, "metric": "euclidean", "outliers": False}
         state = {**defaults, "min_cluster_size": None, "warm_start": False, **state}
         if "cluster_centers_" not in state:
             return state

@@ -52,8 +52,9 @@ def _has_model(estimator: "PSOMinimizer") -> bool:
 class PSOMinimizer(Versioned, BaseEstimator):
     """Minimize an objective, or fit a nonlinear model to data, as a scikit-learn estimator.
 
-    With a `model` it is a regressor, with `predict` and `score`. For the squared and Huber losses
-    it then searches as `curve_fit` does, and warns of parameters that end on a bound or that the
+    With a `model` it is a regressor, with `predict` and `score`; with an `objective`, `score` is
+    minus its value. For the squared, Huber and Poisson losses of a model
+    it searches as `curve_fit` does, and warns of parameters that end on a bound or that the
     data cannot determine.
 
     Parameters

@@ -28,7 +28,7 @@ from pyswarmkit._fitting.uncertainty import (
 from pyswarmkit._minimize.choice import make_plan
 
 # Each of these asks for something that only the general search does.
-_GENERAL = ("jac", "hess", "hessp", "popsize", "init", "polish", "noisy")
+_GENERAL = ("jac", "hess", "hessp", "popsize", "init", "polish", "noisy", "evaluated")
 # The losses that can be written as sums of squares.
 _AS_SQUARES = ("squared", "huber", "poisson")
 # Error bars are measured after these endings. After others the user wants no further call of the
@@ -103,6 +103,8 @@ def _least_squares(loss: ModelLoss, name: object, delta: float, options: Options
 def _needs_general_search(options: Options) -> bool:
     is_auto = options.method is None or str(options.method).lower() == "auto"
     if not is_auto or options.constraints or options.parameters or options.restarts:
+        return True
+    if options.keep_evaluations:
         return True
     if options.integrality is not None and np.any(options.integrality):
         return True

@@ -18,10 +18,12 @@ from pyswarmkit._minimize.discrete.stages import DiscreteSearch
 from pyswarmkit._minimize.methods import FOR_BITS, METHODS, configure
 from pyswarmkit._minimize.noise.plan import NoisePlan
 from pyswarmkit._minimize.portfolio.plan import PortfolioPlan
+from pyswarmkit._minimize.repeated import RepeatedPlan
 from pyswarmkit._minimize.scipy_solvers.descent import SOLVERS
 from pyswarmkit._minimize.scipy_solvers.plan import NamedSolverPlan, solver_keywords
 from pyswarmkit._minimize.single import SingleMethodPlan
 from pyswarmkit.parts import LocalSearch, Portfolio
+from pyswarmkit.parts._repeated.stages import RepeatedSearch
 from pyswarmkit.parts._swarms import SwarmMethod
 
 
@@ -32,8 +34,8 @@ def make_plan(problem: Problem, options: Options) -> Plan:
     # A method that the caller chose runs as published.
     looks_for_noise = noisy is None and is_auto
     if problem.dim and (noisy or looks_for_noise):
-        # Sampling from a Gaussian is no way to search bits or orders.
-        takes_over = is_auto and not isinstance(plan, DiscretePlan)
+        # Sampling from a Gaussian is no way to search bits, orders or parts.
+        takes_over = is_auto and not isinstance(plan, DiscretePlan | RepeatedPlan)
         return NoisePlan(plan, is_known=bool(noisy), takes_over=takes_over)
     return plan
 
@@ -62,6 +64,8 @@ def _plan_for_method(problem: Problem, options: Options) -> Plan:
         raise ValueError("restarts applies to one method; auto and portfolios restart anyway.")
     if isinstance(method, DiscreteSearch):
         return DiscretePlan(problem, limits, method)
+    if isinstance(method, RepeatedSearch):
+        return RepeatedPlan(problem, limits, method)
     if isinstance(method, Portfolio):
         plan = AutoPlan if is_auto else PortfolioPlan
         return plan(problem, limits, _with_polish(method, polish))
@@ -79,6 +83,8 @@ def _is_auto(method: Any) -> bool:
 
 def _auto_method(problem: Problem, options: Options) -> Method | Portfolio:
     """The discrete swarm runs alone on a combinatorial problem, unless others have settings."""
+    if problem.has_parts:
+        return RepeatedSearch()
     if is_combinatorial(problem) and not options.parameters:
         return DiscreteSearch()
     return auto_portfolio()

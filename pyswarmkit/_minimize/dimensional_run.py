@@ -5,6 +5,7 @@ import math
 from scipy.optimize import OptimizeResult
 
 from pyswarmkit._engine.plan.endings import Ending
+from pyswarmkit._engine.run.printable import PrintableResult
 from pyswarmkit._ext.minimize.function_swarm import FunctionSwarm
 
 _FIRST_INERTIA, _LAST_INERTIA = 0.9, 0.4
@@ -41,7 +42,7 @@ class DimensionalRun:
     def result(self, ending: Ending | None) -> OptimizeResult:
         ending = ending or self._ending()
         outcome = {"success": ending.status == 0, "status": ending.status}
-        return OptimizeResult(
+        return PrintableResult(
             self._so_far(), **outcome, message=ending.message, scores=self.swarm.scores()
         )
 

@@ -57,6 +57,8 @@ def minimize(
     restarts: int = 0,
     disp: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
+    evaluated: Any = None,
+    keep_evaluations: bool = False,
     **parameters: Any,
 ) -> OptimizeResult:
     """Find the global minimum of a function, with or without bounds and constraints.
@@ -72,8 +74,9 @@ def minimize(
         `scipy.LowLevelCallable` or a numba ``cfunc`` with the signature
         ``double (int, double *)`` runs without the GIL.
     x0 : array_like, optional
-        A guess, or rows of guesses. The result is never worse. Where bounds are open, the
-        search starts around the guess, on the scale of its size.
+        A guess, or rows of guesses. The result is never worse. From one guess, "auto" begins with
+        the descent that scipy would make. Where bounds are open, the search starts around the
+        guess, on the scale of its size.
     args : tuple
         Further arguments of `fun`, `jac` and ``component_fun``.
     method : str or part, default="auto"
@@ -119,7 +122,8 @@ def minimize(
     integrality : array_like of bool, optional
         Which variables are integers. `fun` sees only whole numbers there.
     constraint_tol : float, default=1e-6
-        How far an equality may be missed. Inequalities must hold to rounding error.
+        How far an equality may be missed. Inequalities must hold to rounding error, except at
+        the end of one of scipy's solvers, which is kept if it is better and within this tolerance.
     returns_constraints : bool, default=False
         Whether `fun` returns ``(value, g)``, where the point is feasible if all ``g >= 0``.
     maxfev : int, optional
@@ -164,8 +168,15 @@ def minimize(
         Show a progress bar with the best value.
     checkpoint : path, optional
         A file to save the run in: about every second, on Ctrl-C or an error, and at the end.
-        The same call resumes from it, after one uncounted call of `fun` to see that it is the
+        The same call resumes from it, after a few uncounted calls of `fun` to see that it is the
         same function, and may raise `maxfev` and `maxiter`.
+    evaluated : tuple, dict of columns or data frame, optional
+        Evaluations that are already paid for: ``(points, values)``, with the constraints third
+        under `returns_constraints`, or an earlier ``result.evaluations``. The search learns from
+        them, and they do not count in ``nfev``. Rows outside the bounds are left out with a
+        warning, and NaN marks a point that failed.
+    keep_evaluations : bool, default=False
+        Whether ``result.evaluations`` holds every evaluation, as a dict of columns.
     **parameters
         Any parameter of the method's parts, such as ``inertia``, ``c1``, ``c2``, ``vmax``,
         ``boundary`` or ``component_fun``. Also ``seed``, ``popsize`` and ``init``, as in
@@ -181,7 +192,8 @@ def minimize(
         of (evaluations, best value); ``population`` and ``population_energies`` are the last
         batch. With a local search, ``jac`` is the gradient that it measured at ``x``, or NaN if
         none ended there. With constraints, ``maxcv`` (also ``constr_violation``) is the largest
-        violation; with `jac`, ``njev`` counts its calls.
+        violation; with `jac`, ``njev`` counts its calls. With no bounds or constraints and up to
+        50 variables, "auto" gives ``hess_inv``, which is NaN if it could not be measured.
 
     See Also
     --------
@@ -253,5 +265,7 @@ def minimize(
         restarts=restarts,
         disp=disp,
         checkpoint=checkpoint,
+        evaluated=evaluated,
+        keep_evaluations=keep_evaluations,
     )
     return solve(fun, named.merged(parameters, options), make_plan)

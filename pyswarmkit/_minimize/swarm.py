@@ -21,7 +21,7 @@ from pyswarmkit._engine.problem.options import (
     TopologyLike,
 )
 from pyswarmkit._engine.problem.problem import Problem, make_problem
-from pyswarmkit._engine.problem.returned import joined
+from pyswarmkit._engine.problem.returned import check_margins, joined
 from pyswarmkit._engine.run.pending import PendingPoints
 from pyswarmkit._engine.run.result import final_result, standing
 from pyswarmkit._engine.run.run import Run
@@ -60,6 +60,8 @@ class Swarm:
         Whether `tell` also takes ``constraints``.
     batch_size : int, optional
         How many points `ask` hands out in each round, but for the last few.
+    evaluated, keep_evaluations
+        As in `minimize`.
 
     References
     ----------
@@ -100,6 +102,8 @@ class Swarm:
         n_objectives: int = 1,
         returns_constraints: bool = False,
         batch_size: int | None = None,
+        evaluated: Any = None,
+        keep_evaluations: bool = False,
         **parameters: Any,
     ) -> None:
         named = Options(
@@ -122,6 +126,8 @@ class Swarm:
             restarts=restarts,
             returns_constraints=returns_constraints,
             batch_size=batch_size,
+            evaluated=evaluated,
+            keep_evaluations=keep_evaluations,
         )
         for name in sorted(_EVALUATING & parameters.keys()):
             warn(f"Swarm does not call fun, so it ignores {name}.", OptimizeWarning)
@@ -249,6 +255,7 @@ class Swarm:
             return values if problem.outputs else values.ravel()
         if constraints is None:
             raise ValueError("With returns_constraints=True, tell() needs constraints.")
+        check_margins("constraints", constraints)
         margins = as_floats("constraints", constraints)
         if margins.ndim > 2 or (count > 1 and margins.shape[:1] != (count,)):
             raise ValueError(f"constraints must have {count} rows, not shape {margins.shape}.")

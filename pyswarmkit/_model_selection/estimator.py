@@ -171,7 +171,7 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
             try:
                 return super().fit(X, y, **params)
             finally:
-                del self._opened
+                vars(self).pop("_opened", None)
 
     # Despite its underscore, this is the hook that scikit-learn documents for new searches.
     def _run_search(
@@ -182,7 +182,8 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
         deadline = time.monotonic() + seconds
         seed = int(check_random_state(self.random_state).randint(2**32, dtype=np.uint32))
         folds = SameFolds(self.cv, is_classifier(self.estimator))
-        if (checkpoint := self._opened) is not None:
+        # scikit-learn may send the search along with each fit, so it must not hold the folds.
+        if (checkpoint := vars(self).pop("_opened", None)) is not None:
             seed = checkpoint.resume(seed, folds)
         space = SearchSpace(self.param_distributions, np.random.default_rng(seed))
         initial = self._initial_candidates(space)

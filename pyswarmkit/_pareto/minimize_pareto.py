@@ -51,6 +51,8 @@ def minimize_pareto(
     callback: Callable[..., Any] | None = None,
     disp: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
+    evaluated: Any = None,
+    keep_evaluations: bool = False,
 ) -> OptimizeResult:
     """Find the best trade-offs between several objectives: their Pareto front.
 
@@ -122,6 +124,8 @@ def minimize_pareto(
         Show a progress bar with the size of the front.
     checkpoint : path, optional
         A file to save the run in, from which the same call resumes, as in `minimize`.
+    evaluated, keep_evaluations
+        As in `minimize`. The values have a column for each objective.
 
     Returns
     -------
@@ -182,6 +186,8 @@ def minimize_pareto(
         callback=callback,
         disp=disp,
         checkpoint=checkpoint,
+        evaluated=evaluated,
+        keep_evaluations=keep_evaluations,
     )
     if returns_constraints and isinstance(fun, list | tuple):
         raise TypeError("With returns_constraints=True, fun must be one Python function.")

@@ -76,7 +76,11 @@ class InfillSearch(ScriptedSearch):
         launch, known, box = self._launch, self._evaluations, self._launch.problem.limits
         generator = np.random.default_rng([self._seed, self._n_told])
         count = min(_batch_size(len(known.points)), len(self._batch))
-        if launch.attempt == self._n_told == 0:
+        is_opening = launch.attempt == self._n_told == 0
+        needs_design = len(launch.problem.earlier_best) < self._n_opening
+        if is_opening and not needs_design and len(launch.guesses):
+            batch = launch.guesses
+        elif is_opening and needs_design:
             from scipy.stats import qmc
 
             design = qmc.LatinHypercube(launch.problem.dim, seed=generator)

@@ -1,6 +1,6 @@
 """The plan for several objectives: swarms feed one archive until its front has settled.
 
-On a small budget a model goes first.
+On a small budget a model goes first, and with `Repeated` variables a search of each count.
 """
 
 from collections.abc import Sequence
@@ -25,12 +25,13 @@ from pyswarmkit._ext.engine.loop import Engine
 from pyswarmkit._ext.pareto.archive import Archive
 from pyswarmkit._ext.pareto.pareto_swarm import offer_pending
 from pyswarmkit._pareto import tuning
+from pyswarmkit._pareto.counts import CountsSearch
 from pyswarmkit._pareto.modeling import Evaluations, ModeledFrontSearch
 from pyswarmkit._pareto.search import FrontSearch
 
 _MOST_POINTS = 10_000
-# The places in `FrontPlan.stages`.
-_SWARM, _MODEL = 0, 1
+# The places in `FrontPlan.stages`. The opening is a model, a search of the counts, or missing.
+_SWARM, _OPENING = 0, 1
 
 
 def plan_front(n_points: Any, problem: Problem, options: Options) -> Plan:
@@ -70,7 +71,16 @@ class FrontPlan(Plan):
         if modeled._suits(problem):
             modeled._feed(self.evaluations)
             self.stages.append(modeled)
+        self.has_parts = CountsSearch()._suits(problem)
+        if self.has_parts:
+            counts = CountsSearch(n_particles=1)
+            counts._check_problem(problem)
+            counts._feed(self.archive)
+            self.stages[_OPENING:] = [counts]
         self.marked_nfev, self.marked_gain = 0, 0.0
+        earlier = problem.earlier.take(problem.earlier.violations == 0)
+        if earlier.vectors.size and problem.dim:
+            self.evaluations.add(earlier.rows, earlier.vectors)
 
     def description(self) -> dict[str, Any]:
         return {"n_points": self.n_points}
@@ -90,7 +100,12 @@ class FrontPlan(Plan):
             return Ending.PINNED
         if limit := self.limit_reached(engine):
             return limit
-        if self._has_settled(engine.nfev):
+        has_settled = self._has_settled(engine.nfev)
+        if self.has_parts and turn.stage == _OPENING:
+            is_spent = engine.nfev >= tuning.COUNTS_SHARE * self.limits.planned_fev
+            if has_settled or is_spent:
+                return Turn(_SWARM, 1 + len(others), length=tuning.TURN_LENGTH)
+        elif has_settled:
             return Ending.SETTLED
         if turn.batch.search.finished:
             return self._turn(1 + len(others))
@@ -122,15 +137,17 @@ class FrontPlan(Plan):
     def load(self, state: State, prefix: str) -> None:
         super().load(state, prefix)
         self.archive.load(state, f"{prefix}archive.")
-        if len(self.stages) > _MODEL:
+        if len(self.stages) > _OPENING:
             self.evaluations.load(state, f"{prefix}evaluations.")
         assert self.problem.vectors is not None
         self.problem.vectors.width = self.archive.width or None
 
     def _turn(self, attempt: int) -> Turn:
-        is_small = self.limits.planned_fev <= tuning.SMALL_BUDGET and len(self.stages) > _MODEL
+        if self.has_parts:
+            return Turn(_SWARM if attempt else _OPENING, attempt, length=tuning.TURN_LENGTH)
+        is_small = self.limits.planned_fev <= tuning.SMALL_BUDGET and len(self.stages) > _OPENING
         is_modeled = is_small and len(self.evaluations.points) < tuning.MOST_MODELED
-        return Turn(_MODEL if is_modeled else _SWARM, attempt, length=tuning.TURN_LENGTH)
+        return Turn(_OPENING if is_modeled else _SWARM, attempt, length=tuning.TURN_LENGTH)
 
     def _has_settled(self, nfev: int) -> bool:
         shortest = tuning.SHORTEST_STRETCH + tuning.STRETCH_PER_VARIABLE * self.problem.dim

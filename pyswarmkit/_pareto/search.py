@@ -49,8 +49,7 @@ class FrontSearch(Method):
 
     def _launch(self, launch: Launch) -> Search:
         problem, size, extent = launch.problem, self._size(), launch.extent.width
-        sample = launch.random_points(max(2 * size, len(launch.guesses)))
-        sample[: len(launch.guesses)] = launch.guesses
+        sample = launch.seeded_points(max(2 * size, len(launch.guesses)))
         # All later draws come from this one source, which is stored.
         random = Random(launch.generator)
         make_sampler = partial(self._sampler, launch, random)

@@ -46,3 +46,6 @@ TOL = 5e-4
 SHORTEST_STRETCH, STRETCH_PER_VARIABLE = 2500, 200
 # The batches between two looks at the front.
 TURN_LENGTH = 25
+
+# With `Repeated` variables, the most of the budget that the search of each count may take.
+COUNTS_SHARE = 0.7

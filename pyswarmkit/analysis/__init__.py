@@ -1,4 +1,4 @@
-"""Describe clusters, and compare methods with the statistics of the swarm literature.
+"""Describe clusters and evaluations, and compare methods as the swarm literature does.
 
 Every function returns a list of dicts, which ``pandas.DataFrame`` takes as it is. The
 statistics take the records of `run_experiment`, as that list or as a data frame.
@@ -7,6 +7,7 @@ statistics take the records of `run_experiment`, as that list or as a data frame
 from pyswarmkit.analysis._clusters import describe_clusters
 from pyswarmkit.analysis._experiment import run_experiment
 from pyswarmkit.analysis._final_values import kruskal_tests, rank_sums, wilcoxon_tests
+from pyswarmkit.analysis._importances import importances
 from pyswarmkit.analysis._run_lengths import (
     evaluations_to_target,
     run_length_distribution,
@@ -16,6 +17,7 @@ from pyswarmkit.analysis._run_lengths import (
 __all__ = [
     "describe_clusters",
     "evaluations_to_target",
+    "importances",
     "kruskal_tests",
     "rank_sums",
     "run_experiment",

@@ -9,9 +9,11 @@ from typing import Any
 from joblib import Parallel, delayed
 
 from pyswarmkit._checks import check_count, check_flag, check_memory
+from pyswarmkit._engine.search.part import Part
 from pyswarmkit._minimize.minimize import minimize
 from pyswarmkit._minimize.swarm import Swarm
 from pyswarmkit._progress import ProgressBar
+from pyswarmkit.analysis._other_optimizers import OtherOptimizer
 from pyswarmkit.analysis._records import Row
 
 _MINIMIZE_ONLY = inspect.signature(minimize).parameters.keys() - inspect.signature(Swarm).parameters
@@ -34,7 +36,10 @@ def run_experiment(
     ----------
     methods : list of str, or dict
         Names of methods; or a dict from a label to a name, a composition of
-        `pyswarmkit.parts`, or a dict of keywords of `minimize`.
+        `pyswarmkit.parts`, a dict of keywords of `minimize`, or any other optimizer as a function
+        ``f(fun, bounds, maxfev, rng)``. There `bounds` is an array of (low, high) rows, and `rng` a
+        `numpy.random.Generator`. The experiment counts the calls of `fun`, and stops the optimizer
+        at ``maxfev`` or ``target``. What it returns is ignored.
     problems : dict
         From a label to a dict of keywords of `minimize`: ``fun``, ``bounds`` and any others.
     seeds : int or list of int, default=30
@@ -52,7 +57,7 @@ def run_experiment(
     list of dict
         A record of each run: ``problem``, ``method``, ``seed``, ``fun``, ``feasible``,
         ``nfev``, ``nit``, ``seconds`` and ``history``. A run is feasible if it found a finite
-        value within the constraints.
+        value within the constraints. ``nit`` is None for a function.
 
     Examples
     --------
@@ -84,7 +89,10 @@ def run_experiment(
 
 def _run(problem: str, method: str, seed: int, keywords: Mapping[str, Any]) -> Row:
     start = time.perf_counter()
-    result = minimize(**keywords, rng=seed)
+    if _is_other_optimizer(keywords):
+        result = OtherOptimizer(keywords).run(seed)
+    else:
+        result = minimize(**keywords, rng=seed)
     return {
         "problem": problem,
         "method": method,
@@ -104,10 +112,18 @@ def _check_call(problem: str, method: str, keywords: Mapping[str, Any]) -> None:
         if name in keywords:
             raise TypeError(f"{name} cannot be set in an experiment: {reason}.")
     try:
-        Swarm(**{name: value for name, value in keywords.items() if name not in _MINIMIZE_ONLY})
+        if _is_other_optimizer(keywords):
+            OtherOptimizer(keywords)
+        else:
+            Swarm(**{name: value for name, value in keywords.items() if name not in _MINIMIZE_ONLY})
     except (TypeError, ValueError) as error:
         error.add_note(f"This is for method {method!r} on problem {problem!r}.")
         raise
+
+
+def _is_other_optimizer(keywords: Mapping[str, Any]) -> bool:
+    method = keywords.get("method")
+    return callable(method) and not isinstance(method, Part | type)
 
 
 def _read_methods(methods: Any) -> dict[str, Mapping[str, Any]]:

@@ -120,8 +120,7 @@ def run_length_distribution(records: Records, target: Target) -> list[Row]:
     """
     rows = []
     for labels, runs, lengths in _cells(read_records(records, "nfev", "history"), target):
-        steps = np.union1d(lengths[lengths < math.inf], [max(run["nfev"] for run in runs)])
-        shares = np.searchsorted(np.sort(lengths), steps, side="right") / len(runs)
+        steps, shares = _steps(runs, lengths)
         rows += [
             labels | {"nfev": int(nfev), "success_rate": float(share)}
             for nfev, share in zip(steps, shares, strict=True)
@@ -137,10 +136,33 @@ def _cells(rows: list[Row], target: Target) -> Iterator[tuple[Row, list[Row], Fl
             yield {"problem": problem, "method": method}, runs, lengths
 
 
+def pooled_distribution(runs: list[Row], targets: Any) -> Floats:
+    """Rows of (evaluations, share reached so far), over all pairs of a run and a target."""
+    lengths = []
+    for run in runs:
+        own = _of_problem(targets, run["problem"])
+        listed = list(own) if np.iterable(own) and not isinstance(own, str) else [own]
+        if not listed:
+            raise ValueError("target must have at least one value.")
+        lengths += [_length(run, target) for target in listed]
+    return np.column_stack(_steps(runs, np.array(lengths)))
+
+
+def _steps(runs: list[Row], lengths: Floats) -> tuple[Floats, Floats]:
+    """The evaluations at which the share of `lengths` that have passed grows, and those shares."""
+    steps = np.union1d(lengths[lengths < math.inf], [max(run["nfev"] for run in runs)])
+    return steps, np.searchsorted(np.sort(lengths), steps, side="right") / len(lengths)
+
+
+def _of_problem(target: Any, problem: Any) -> Any:
+    if not isinstance(target, Mapping):
+        return target
+    if problem not in target:
+        raise ValueError(f"target has no value for problem {problem!r}.")
+    return target[problem]
+
+
 def _length(run: Row, target: Any) -> float:
-    if isinstance(target, Mapping):
-        if run["problem"] not in target:
-            raise ValueError(f"target has no value for problem {run['problem']!r}.")
-        target = target[run["problem"]]
+    target = check_real("target", _of_problem(target, run["problem"]))
     nfev, values = read_history("A record's history", run["history"]).T
-    return float(nfev[values <= check_real("target", target)].min(initial=math.inf))
+    return float(nfev[values <= target].min(initial=math.inf))

@@ -4,6 +4,7 @@ Parts have scikit-learn's ``get_params`` and ``set_params``, so a grid search ca
 them, as in ``method__rule__c1``.
 """
 
+from pyswarmkit._engine.search.swarm_state import SwarmState
 from pyswarmkit.parts._components import ComponentSearch
 from pyswarmkit.parts._covariance import CovarianceSampling
 from pyswarmkit.parts._inertia import LinearInertia, RandomInertia
@@ -49,6 +50,7 @@ __all__ = [
     "Ring",
     "SelfOrganizing",
     "Stereotyping",
+    "SwarmState",
     "Tree",
     "VonNeumann",
 ]

@@ -76,7 +76,8 @@ class CovarianceSampling(Method):
             return launch.region.at(fractions), self.spread
         if launch.best and not launch.is_rugged:
             return launch.best.x, self.spread
-        return launch.guesses[0] if len(launch.guesses) else launch.region.center, self.spread
+        starts = launch.starts(1)
+        return starts[0] if len(starts) else launch.region.center, self.spread
 
     def _launch(self, launch: Launch) -> Search:
         mean, spread = self._start(launch)

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pyswarmkit._checks import check_real
+import numpy as np
+
+from pyswarmkit._checks import Floats, check_real
 from pyswarmkit._engine.search.part import Part, flag, real
 from pyswarmkit._ext.swarm.subswarm import Inertia
 
 _LARGEST = 10
+# Clerc's constriction factor.
+USUAL_INERTIA = 0.72984
 
 
 @dataclass
@@ -60,3 +64,16 @@ def build_inertia(inertia: AnyInertia) -> Inertia:
     if isinstance(inertia, RandomInertia):
         return Inertia(inertia.low, inertia.low, inertia.high - inertia.low, inertia.per_component)
     return Inertia(inertia, inertia, 0, False)
+
+
+def inertia_at(
+    inertia: AnyInertia, progress: float, shape: tuple[int, int], rng: np.random.Generator
+) -> Floats:
+    """For a rule that is a function, whose velocities have this shape."""
+    if isinstance(inertia, RandomInertia):
+        if inertia.per_component:
+            return rng.uniform(inertia.low, inertia.high, shape)
+        inertia = rng.uniform(inertia.low, inertia.high)
+    elif isinstance(inertia, LinearInertia):
+        inertia = inertia.start + (inertia.end - inertia.start) * progress
+    return np.full((shape[0], 1), inertia)

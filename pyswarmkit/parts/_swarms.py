@@ -14,14 +14,31 @@ from pyswarmkit._engine.problem.objectives import as_component_scores
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.launch import Launch
 from pyswarmkit._engine.search.method import Method
-from pyswarmkit._engine.search.part import checked, choice, count, part_of, real, several
+from pyswarmkit._engine.search.part import (
+    checked,
+    choice,
+    count,
+    part_of,
+    real,
+    refuse_ignored_hooks,
+    several,
+)
 from pyswarmkit._ext.engine.rng import Random
 from pyswarmkit._ext.swarm.particle_swarm import ParticleSwarm
 from pyswarmkit._ext.swarm.particles import Particles
+from pyswarmkit._ext.swarm.steered import SteeredSubswarm, SteeredTopology
 from pyswarmkit._ext.swarm.subswarm import Boundary, Clip, Reflect, Subswarm
-from pyswarmkit.parts._inertia import AnyInertia, LinearInertia, build_inertia, check_inertia
+from pyswarmkit.parts._functions import (
+    FunctionInertia,
+    FunctionPart,
+    FunctionRule,
+    FunctionTopology,
+    or_function,
+)
+from pyswarmkit.parts._inertia import USUAL_INERTIA, LinearInertia, build_inertia, check_inertia
 from pyswarmkit.parts._migration import FitnessMigration, PenaltyMigration
 from pyswarmkit.parts._rules import BestNeighbor, Rule, SelfOrganizing
+from pyswarmkit.parts._steering import SteeredSwarm, Steering
 from pyswarmkit.parts._topologies import Adjacency, VonNeumann, check_topology
 
 _BOUNDARIES = {"fly": Boundary, "clip": Clip, "reflect": Reflect, "none": Boundary}
@@ -52,7 +69,10 @@ class SwarmMethod(Method):
         row_bytes = 8 * (8 * (problem.space.full_dim + 8) + 16 * len(layout))
         check_memory(f"n_particles={n} in {problem.dim} dimensions", float(n) * row_bytes)
         for subswarm, _ in layout:
-            subswarm.topology._check_size(n)
+            if isinstance(subswarm.topology, FunctionTopology):
+                check_memory(f"topology, for n_particles={n},", 20.0 * n * n)
+            else:
+                subswarm.topology._check_size(n)
         self._scores(problem)
 
     def _turn_length(self, problem: Problem, attempt: int) -> float:
@@ -61,6 +81,13 @@ class SwarmMethod(Method):
     def _is_repaired(self) -> bool:
         """A repair would bring particles within bounds that they are meant to ignore."""
         return all(pso.boundary != "none" for pso, _ in self._layout())
+
+    def _has_functions(self) -> bool:
+        return any(
+            isinstance(part, FunctionPart)
+            for pso, _ in self._layout()
+            for part in (pso.rule, pso.inertia, pso.topology)
+        )
 
     def _scores(self, problem: Problem) -> Any:
         functions = [pso.component_fun for pso, _ in self._layout() if pso.component_fun]
@@ -72,8 +99,7 @@ class SwarmMethod(Method):
 
     def _launch(self, launch: Launch) -> ParticleSwarm:
         problem, n, layout = launch.problem, self._size(), self._layout()
-        positions = launch.random_points(n)
-        positions[: len(launch.guesses)] = launch.guesses[:n]
+        positions = launch.seeded_points(n)
         ends = zip(layout, accumulate(size for _, size in layout), strict=True)
         members = [(pso, np.arange(end - size, end)) for (pso, size), end in ends]
         velocities = np.vstack([pso._velocities(launch, positions[g]) for pso, g in members])
@@ -85,7 +111,7 @@ class SwarmMethod(Method):
         shrink = math.exp(-15 / min(max(horizon, 100), 1000))
         # A schedule is meant to stand still for long, so standing still does not end it.
         is_scheduled = any(pso._is_scheduled() for pso, _ in layout)
-        return ParticleSwarm(
+        arguments = (
             problem.space,
             positions,
             subswarms,
@@ -96,20 +122,34 @@ class SwarmMethod(Method):
             launch.tol,
             math.inf if is_scheduled else 300 + 50 * problem.dim,
         )
+        steerings = [
+            Steering(pso.rule, pso.inertia, pso.topology, subswarm)
+            for (pso, _), subswarm in zip(layout, subswarms, strict=True)
+            if isinstance(subswarm, SteeredSubswarm)
+        ]
+        if not steerings:
+            return ParticleSwarm(*arguments)
+        seed = int(launch.generator.integers(2**63))
+        return SteeredSwarm(*arguments, steerings=steerings, limits=problem.limits, seed=seed)
 
 
 @dataclass
 class PSO(SwarmMethod):
     """A particle swarm. The defaults are ``method="standard"``.
 
+    The rule, the inertia and the topology may each be a function ``f(swarm, rng)``, which is called
+    before each move with a `SwarmState` and a `numpy.random.Generator`.
+
     Parameters
     ----------
-    rule : Rule, default=BestNeighbor()
-        The guides that pull on a particle.
-    inertia : float, LinearInertia or RandomInertia, default=0.72984
-        How much of its velocity a particle keeps.
-    topology : str, Topology or array_like, default=VonNeumann()
-        Whom a particle hears: as ``topology`` in `pyswarmkit.minimize`.
+    rule : Rule or function, default=BestNeighbor()
+        The guides that pull on a particle. A function returns the new velocities, n by d.
+    inertia : float, LinearInertia, RandomInertia or function, default=0.72984
+        How much of its velocity a particle keeps. A function returns a number, or one for each
+        particle. A rule that is a function finds it in ``swarm.inertia``.
+    topology : str, Topology, array_like or function, default=VonNeumann()
+        Whom a particle hears: as ``topology`` in `pyswarmkit.minimize`. A function returns a
+        boolean n by n matrix, or None to keep the last.
     boundary : {"fly", "clip", "reflect", "none"}, default="fly"
         A particle that leaves the bounds flies on unevaluated, stops at the wall, bounces off
         it, or is evaluated there all the same.
@@ -134,9 +174,9 @@ class PSO(SwarmMethod):
     True
     """
 
-    rule: Rule = checked(BestNeighbor, part_of(Rule))
-    inertia: AnyInertia = checked(0.72984, check_inertia)
-    topology: Any = checked(VonNeumann, check_topology)
+    rule: Any = checked(BestNeighbor, or_function(FunctionRule, part_of(Rule)))
+    inertia: Any = checked(USUAL_INERTIA, or_function(FunctionInertia, check_inertia))
+    topology: Any = checked(VonNeumann, or_function(FunctionTopology, check_topology))
     boundary: str = choice("fly", _BOUNDARIES)
     vmax: float | None = real(None, 1e-300, 1e6)
     initial_velocity: str = choice("uniform", ("uniform", "half_difference", "zero"))
@@ -170,14 +210,24 @@ class PSO(SwarmMethod):
         return np.clip(low, -extent.width, 0) + fractions * extent.width
 
     def _subswarm(self, launch: Launch, particles: Particles, members: np.ndarray) -> Subswarm:
-        topology = self.topology._build(particles, len(members))
+        if isinstance(self.topology, FunctionTopology):
+            topology = SteeredTopology(particles)
+        else:
+            topology = self.topology._build(particles, len(members))
         topology.populate(members)
         low, high = launch.problem.limits.low, launch.problem.limits.high
         if self.boundary == "none":
             low, high = np.full_like(low, -FAR), np.full_like(high, FAR)
-        return Subswarm(
-            self.rule._build(topology),
-            build_inertia(self.inertia),
+        # A function's inertia has been applied by the time that the particles move.
+        inertia = 1.0 if isinstance(self.inertia, FunctionInertia) else self.inertia
+        rule = (BestNeighbor() if isinstance(self.rule, FunctionRule) else self.rule)._build(
+            topology
+        )
+        refuse_ignored_hooks(rule)
+        refuse_ignored_hooks(topology)
+        return (SteeredSubswarm if self._has_functions() else Subswarm)(
+            rule,
+            build_inertia(inertia),
             _BOUNDARIES[self.boundary](launch.problem.space, low, high),
             self._velocity_limit(launch),
         )

@@ -247,6 +247,10 @@ TOPOLOGIES: dict[str, Topology] = {
 
 
 def check_topology(name: str, value: Any) -> Topology:
+    if callable(value) and not isinstance(value, Topology | type):
+        raise TypeError(
+            f"{name} can be a function only in a parts.PSO, or in a named swarm that is one."
+        )
     if isinstance(value, str):
         return TOPOLOGIES[check_choice(name, value, TOPOLOGIES)]
     return value if isinstance(value, Topology) else Adjacency(value)

@@ -6,6 +6,7 @@ Each function draws on the axes ``ax``, or on a new figure, and neither shows no
 from pyswarmkit.plot._clusters import cluster_scores, clusters, dendrogram
 from pyswarmkit.plot._fit import fit
 from pyswarmkit.plot._front import front
+from pyswarmkit.plot._importances import importances
 from pyswarmkit.plot._profiles import profiles
 from pyswarmkit.plot._progress import convergence, run_lengths
 from pyswarmkit.plot._recorder import Recorder
@@ -21,6 +22,7 @@ __all__ = [
     "dendrogram",
     "fit",
     "front",
+    "importances",
     "profiles",
     "run_lengths",
     "subswarm_sizes",

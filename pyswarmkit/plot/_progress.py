@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from pyswarmkit._checks import Floats, check_real
-from pyswarmkit.analysis import run_length_distribution
 from pyswarmkit.analysis._records import Records, Row, group_runs, read_history, read_records
+from pyswarmkit.analysis._run_lengths import pooled_distribution
 from pyswarmkit.plot._axes import get_axes
 
 if TYPE_CHECKING:
@@ -67,21 +68,24 @@ def convergence(
 
 def run_lengths(
     records: Records,
-    target: float | Mapping[str, float],
+    target: ArrayLike | Mapping[str, ArrayLike],
     *,
     problem: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw each method's run-length distribution: the share of runs at the target so far.
+    """Draw each method's run-length distribution: the share of targets reached so far.
+
+    With several problems and targets this is the figure that COCO draws for a whole suite, but
+    without its simulated restarts.
 
     Parameters
     ----------
     records : list of dict or pandas.DataFrame
         From `pyswarmkit.analysis.run_experiment`.
-    target : float or dict
-        The value to reach or beat, or one for each problem.
+    target : float, list of float, or dict
+        The values to reach or beat, or a dict with those of each problem.
     problem : str, optional
-        Which problem to draw, if the records have several.
+        Draw this problem alone, and not all together.
     ax : matplotlib.axes.Axes, optional
         Where to draw.
 
@@ -98,17 +102,20 @@ def run_lengths(
     >>> [line.get_label() for line in plot.run_lengths(records, 1e-6).lines]
     ['canonical', 'ranked_fips']
     """
-    curves = {
-        method: np.array(
-            [(s["nfev"], s["success_rate"]) for s in run_length_distribution(r, target)]
-        )
-        for method, r in _of_problem(read_records(records), problem).items()
-    }
+    rows = read_records(records, "nfev", "history")
+    if problem is None:
+        methods = dict.fromkeys(row["method"] for row in rows)
+        by_method = {method: [row for row in rows if row["method"] == method] for method in methods}
+    else:
+        by_method = _of_problem(rows, problem)
+    curves = {method: pooled_distribution(runs, target) for method, runs in by_method.items()}
     ax = get_axes(ax)
     for method, steps in curves.items():
         nfev, share = np.vstack([(steps[0, 0], 0), steps]).T
         ax.step(nfev, share, where="post", label=method)
-    ax.set(xscale="log", ylim=(-0.03, 1.03), xlabel="evaluations", ylabel="share of runs at target")
+    ax.set(
+        xscale="log", ylim=(-0.03, 1.03), xlabel="evaluations", ylabel="share of targets reached"
+    )
     # Labels between the powers of ten overlap, so the axis starts at one of those instead.
     first = min(steps[0, 0] for steps in curves.values())
     ax.set_xlim(left=10 ** np.floor(np.log10(0.9 * first)))

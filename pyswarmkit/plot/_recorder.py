@@ -40,7 +40,10 @@ class Recorder(Versioned):
 
     def __call__(self, intermediate_result: OptimizeResult) -> None:
         if self._n_calls % self._every == 0:
-            self.frames.append(intermediate_result)
+            frame = OptimizeResult(intermediate_result)
+            # Keeping the swarm's state would copy it, at several times the memory.
+            frame.pop("swarm", None)
+            self.frames.append(frame)
         self._n_calls += 1
 
 

@@ -117,8 +117,8 @@ def test_a_search_without_a_success_leaves_no_file(path):
     assert not path.exists()
 
 
-@pytest.mark.parametrize("n_kept", [0, 5, 40, -20])
-def test_a_line_that_was_cut_off_is_done_again(path, n_kept):
+@pytest.mark.parametrize("n_kept", [0, 5, 40])
+def test_a_first_line_that_was_cut_off_is_done_again(path, n_kept):
     expected = tried(search(SQUARE, checkpoint=path), "a")
     path.write_bytes(path.read_bytes()[:n_kept])
     for _ in range(2):

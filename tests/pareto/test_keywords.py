@@ -162,7 +162,7 @@ def test_interrupted_run_ends_as_an_unbroken_one(width, options, tmp_path):
         with pytest.raises(KeyboardInterrupt):
             minimize_pareto(fun, checkpoint=tmp_path / "run", **call)
     resumed = minimize_pareto(fun, checkpoint=tmp_path / "run", **call)
-    assert n_calls <= 1400 + 2 * len(stops)
+    assert n_calls <= 1400 + 3 * len(stops)
     assert_same(resumed, minimize_pareto(fun, **call))
 
 

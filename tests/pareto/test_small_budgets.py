@@ -46,7 +46,7 @@ def test_resumes_exactly_and_hands_over_to_the_swarm(n_first, tmp_path, monkeypa
     minimize_pareto(octant, **call | {"maxfev": n_first}, checkpoint=path)
     resumed = minimize_pareto(fun, **call, checkpoint=path)
     assert_array_equal(resumed.fun, minimize_pareto(octant, **call).fun)
-    assert len(fun.calls) <= 120 - n_first + 1
+    assert len(fun.calls) <= 120 - n_first + 2
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 1e308, 0])

@@ -1,10 +1,12 @@
 """Work that is shared among threads without changing its results."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
-from pyswarmkit._ext.cluster.assignment import thread_count
+from pyswarmkit._blas import single_threaded_blas
+from pyswarmkit._ext.cluster.assignment import hold_thread_count, thread_count
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,4 +23,15 @@ def map_threads(
     if n_threads < 2 or n_numbers < _THREADED_NUMBERS:
         return list(map(function, items))
     with ThreadPoolExecutor(n_threads) as pool:
-        return list(pool.map(function, items))
+        return list(pool.map(single_threaded_blas()(function), items))
+
+
+@contextmanager
+def threads_for_kernels_only() -> Iterator[None]:
+    """Limit BLAS to one thread. If it is built on OpenMP, that must not limit our kernels too."""
+    before = hold_thread_count(thread_count())
+    try:
+        with single_threaded_blas():
+            yield
+    finally:
+        hold_thread_count(before)

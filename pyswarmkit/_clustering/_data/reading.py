@@ -24,6 +24,9 @@ def read(
     reset: bool = False,
 ) -> Source:
     """With no `least_rows`, a Dask collection is not computed, and its length stays unknown."""
+    if is_distributed(X) and hasattr(X, "dims"):
+        # An xarray only wraps its Dask array.
+        X = getattr(X, "data", X)
     takes_nan = metric in ("euclidean", "cosine")
     if metric == "precomputed" and (is_distributed(X) or issparse(X)):
         raise TypeError('metric="precomputed" takes a dense array as X, not sparse or Dask data.')

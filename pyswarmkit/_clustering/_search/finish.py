@@ -91,7 +91,8 @@ class _Passes:
         return Totals._make(map(sum, zip(*self.source.summarize(task, self.units), strict=True)))
 
     def take_lloyd_steps(self) -> None:
-        for _ in range(_MAX_STEPS):
+        # The published method leaves the centers where the swarm has put them.
+        for _ in range(0 if self.settings.method == "kiranyaz" else _MAX_STEPS):
             totals = self.add_up(self.clusters)
             shifts = totals.shifts()
             self.clusters = replace(self.clusters, centers=self.clusters.centers + shifts)

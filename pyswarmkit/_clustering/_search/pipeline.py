@@ -21,6 +21,7 @@ from pyswarmkit._clustering._models.round import RoundClusters
 from pyswarmkit._clustering._models.tree import Tree
 from pyswarmkit._clustering._models.witnesses import Witnesses
 from pyswarmkit._clustering._search.fgbf import Partition
+from pyswarmkit._clustering._search.kiranyaz import search_as_published
 from pyswarmkit._clustering._search.levels import join_levels
 from pyswarmkit._clustering._search.limits import best_level, condense
 from pyswarmkit._clustering._search.noise import find_noise, noise_terms
@@ -187,7 +188,8 @@ class Pipeline:
         start = None
         if earlier is not None:
             start = means_of(subset.points, subset.weights, renumbered(earlier))
-        centers, scores, n_iter = search_round(subset, settings, rng, start)
+        search = search_as_published if settings.method == "kiranyaz" else search_round
+        centers, scores, n_iter = search(subset, settings, rng, start)
         variance = subset.assigner.sums(centers)[0] / subset.n_varying
         labels, is_noise = subset.assigner.nearest()[0].copy(), np.zeros(len(subset), dtype=bool)
         centers, labels = centers[np.unique(labels)], renumbered(labels)

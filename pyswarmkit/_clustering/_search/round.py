@@ -1,11 +1,13 @@
 """The swarm's search for round clusters, in which its centers are the clusters."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pyswarmkit._checks import Floats
+from pyswarmkit._clustering._criteria.classic import Criterion
 from pyswarmkit._clustering._criteria.overlap import auto
 from pyswarmkit._clustering._criteria.partition import Partition
 from pyswarmkit._clustering._data.subset import Subset
@@ -29,6 +31,13 @@ class RoundResult(NamedTuple):
     n_iter: int
 
 
+def rate(criterion: Criterion, subset: Subset, centers: Floats) -> float:
+    """Infinity if a cluster is empty."""
+    partition = Partition(subset, centers)
+    score = criterion(partition) if partition.shares.all() else math.inf
+    return math.inf if math.isnan(score) else score
+
+
 def search_round(
     subset: Subset, settings: Settings, rng: np.random.Generator, start: Floats | None
 ) -> RoundResult:
@@ -38,13 +47,9 @@ def search_round(
     if values is not None and settings.criterion is None and counts[0] <= len(values) <= counts[1]:
         return RoundResult(subset.points[values], {len(values): -math.inf}, 1)
 
-    def rate(centers: Floats) -> float:
-        partition = Partition(subset, centers)
-        score = criterion(partition) if partition.shares.all() else math.inf
-        return math.inf if math.isnan(score) else score
-
+    rated = partial(rate, criterion, subset)
     swarm = CenterSwarm(
-        subset.assigner, rate, counts, settings.n_particles, _LLOYD_STEPS, rng, settings.without
+        subset.assigner, rated, counts, settings.n_particles, _LLOYD_STEPS, rng, settings.without
     )
     if start is not None:
         swarm.offer(start)

@@ -15,6 +15,7 @@ from pyswarmkit._clustering._data.subset import LEAST_SUBSET, Subset
 from pyswarmkit._clustering._data.table import NARROW, Source
 from pyswarmkit._clustering._mixed.encoding import Levels
 
+METHODS = ("auto", "kiranyaz")
 SHAPES = ("auto", "round", "elliptical", "connected")
 # The share of its velocity that a particle keeps.
 INERTIA = 0.5
@@ -40,6 +41,7 @@ class Settings:
     without: frozenset[str]
     verbose: bool
     categories: Sequence[Levels] = ()  # of a mixed frame
+    method: str = "auto"
 
     @property
     def cleans(self) -> bool:

@@ -22,6 +22,8 @@ from pyswarmkit._engine.evaluation.task import Failure
 
 # On an executor's worker, which a run may not be able to reach, idle processes end after this long.
 _IDLE_SECONDS = 60.0
+# By these an MPI launcher tells a process its rank. A worker that inherits them aborts in MPI_Init.
+_MPI_RANK = ("PMI_", "PMIX_", "OMPI_COMM_", "OMPI_MCA_ess", "OMPI_MCA_orte", "OMPI_MCA_pmix")
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,9 @@ class Processes:
     """
 
     def __init__(self, task: Isolated, defaults: Mapping[str, str]) -> None:
-        self._task, self._environment = task, {**defaults, **os.environ}
+        self._task = task
+        inherited = {key: text for key, text in os.environ.items() if not key.startswith(_MPI_RANK)}
+        self._environment = {**defaults, **inherited}
         self._idle: list[WorkerProcess] = []
         self._busy: set[WorkerProcess] = set()
         self._lock, self._is_closed = threading.Lock(), False
@@ -99,7 +103,12 @@ class Processes:
                 is_ready = True
             return process.request(x, self._task.timeout)
         except (WorkerLostError, TimeoutError) as error:
-            if not (self._task.skips and is_ready):
+            if not is_ready:
+                raise WorkerLostError(
+                    f"A worker could not import the modules of fun and args. {error} What it "
+                    "printed, if anything, is on the standard error stream."
+                ) from None
+            if not self._task.skips:
                 raise
             return Failure.of(error) if x.ndim == 1 else [Failure.of(error)] * len(x)
         except (KeyboardInterrupt, SystemExit):

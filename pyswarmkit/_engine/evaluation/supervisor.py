@@ -47,7 +47,9 @@ def start_python(
             "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP,
             "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]}),
         }
-    command = [sys.executable, "-P", "-c", _BOOTSTRAP, tag]
+    # Such as -O, -X and -W, from the function that multiprocessing uses for them.
+    flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
+    command = [sys.executable, *flags, "-P", "-c", _BOOTSTRAP, tag]
     process = subprocess.Popen(command, 0, stdin=subprocess.PIPE, env=environment, **options)
     assert process.stdin is not None
     with suppress(OSError):  # If it has died already, that shows at the first request.
@@ -74,6 +76,9 @@ def main(handle: int, worker_module: str) -> None:
     """Exit as the worker does: after a signal, with 128 and its number, as a shell would."""
     # A scheduler signals every process of a job, and this one must outlast the worker.
     signal.signal(signal.SIGTERM, lambda *_: None)
+    if sys.platform != "win32":
+        # If the run ignores it, so would this process, and then it could not wait for a child.
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
     with connect(handle):
@@ -82,7 +87,12 @@ def main(handle: int, worker_module: str) -> None:
     worker.stdin.close()
     threading.Thread(target=_kill_when_told, daemon=True).start()
     code = _outlast(worker)
-    os._exit(code if code >= 0 else 128 - code)
+    os._exit(exit_code(code))
+
+
+def exit_code(code: int) -> int:
+    """Windows gives codes such as 0xC0000005 without a sign, but takes them with one."""
+    return ctypes.c_int32(code).value if code >= 0 else 128 - code
 
 
 def _kill_when_told() -> None:

@@ -10,6 +10,7 @@ from numbers import Integral
 from typing import Any, Self
 
 from pyswarmkit._checks import check_choice, check_flag, check_real
+from pyswarmkit._engine.evaluation.cross_check import CrossChecked
 from pyswarmkit._engine.evaluation.pools import ExecutorPool, MapPool, Pool
 from pyswarmkit._engine.evaluation.task import Task
 from pyswarmkit._engine.problem.objectives import is_compiled
@@ -21,6 +22,12 @@ _SYNCHRONOUS_DEPTH, _REMOTE_DEPTH = 2, 1.1
 
 
 def check_workers(name: str, workers: Any) -> None:
+    owner = getattr(workers, "__self__", workers)
+    if hasattr(owner, "get_executor") and hasattr(owner, "gather"):
+        raise TypeError(
+            f"{name} is a Dask client or its map, which gives futures and not values. "
+            "Pass client.get_executor()."
+        )
     if workers is None or callable(workers) or isinstance(workers, Executor):
         return
     if isinstance(workers, bool) or not isinstance(workers, Integral):
@@ -138,7 +145,11 @@ class Workers:
         threads = ThreadPoolExecutor(self.count, "pyswarmkit")
         depth, has_ended = 1 if self.is_asynchronous else _SYNCHRONOUS_DEPTH, False
         try:
-            yield ExecutorPool(processes or task, threads, n_blocks, depth)
+            pool: Pool = ExecutorPool(processes or task, threads, n_blocks, depth)
+            # A function that is expected to crash must not run in this process.
+            if processes and not self.skips:
+                pool = CrossChecked(pool, task, self.timeout)
+            yield pool
             has_ended = True
         finally:
             if processes:

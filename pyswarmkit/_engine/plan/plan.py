@@ -26,11 +26,13 @@ Step = Turn | list[Turn] | Ending | None
 class Plan(Stored):
     """`stages` must not depend on `maxfev` or `maxiter`, which a resumed run may raise.
 
-    The engine remembers the last `n_recent` evaluations for the plan.
+    The engine remembers the last `n_recent` evaluations for the plan. A plan that
+    `is_frugal` never pays for a point twice, and remembers every point to that end.
     """
 
     stages: list[Method]
     n_recent = 0
+    is_frugal = False
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self.problem, self.limits = problem, limits
@@ -61,6 +63,10 @@ class Plan(Stored):
     def expect_noise(self) -> None:
         """Called when `fun` is known to give different values at one point."""
 
+    def may_repeat(self, stage: int) -> bool:
+        """Whether this stage evaluates known points again, because of noise."""
+        return False
+
     def set_limits(self, engine: Engine) -> None:
         """Called at the start and on resuming. A plan may hold part of the budget back."""
         engine.maxfev, engine.maxiter = self.limits.maxfev, self.limits.maxiter
@@ -71,7 +77,10 @@ class Plan(Stored):
 
     def limit_reached(self, engine: Engine) -> Ending | None:
         if engine.is_out_of_budget():
-            return Ending.MAXFEV
+            # Known points cost nothing, but a search that finds no others must end too.
+            is_unspent = engine.nfev + engine.n_open < engine.maxfev
+            is_exhausted = is_unspent and self.problem.constraints is None
+            return Ending.EXHAUSTED if is_exhausted else Ending.MAXFEV
         return Ending.MAXITER if engine.is_at_limit() else None
 
     def search_tol(self, stage: int) -> float:

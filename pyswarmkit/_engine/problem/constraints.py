@@ -69,6 +69,36 @@ class _Rows:
         return jacobian.reshape(size, point.size)
 
 
+class _Padded:
+    """A constraint on parts may have a value for each, or each pair, but a table needs `size`.
+
+    Values that hold fill the rest. If there are too many, those that miss most are kept.
+    """
+
+    def __init__(self, row: _Rows, fun: Callable[..., Any], size: int) -> None:
+        self._fun = fun
+        self._name = row.name
+        self._size = size
+        self._low = float(row.low[0])
+        self._high = float(row.high[0])
+        inset = min((self._high - self._low) / 2, 1)
+        self._filler = min(max(0.0, self._low + inset), self._high - inset)
+
+    def __call__(self, point: Any, *args: Any) -> Floats:
+        values = as_reals(self._fun(point, *args), self._name).ravel()
+        if len(values) > self._size:
+            misses = np.fmax(self._low - values, values - self._high)
+            return values[np.argsort(misses)[-self._size :]]
+        padded = np.full(self._size, self._filler)
+        padded[: len(values)] = values
+        return padded
+
+
+def _most_values(row: _Rows, fullest: Any) -> int:
+    assert row.fun is not None
+    return max(as_reals(row.fun(fullest, *row.args), row.name).size, 1)
+
+
 class Constraints:
     """A margin is met if it is not negative or, for an equality, within `tolerance` of 0.
 
@@ -114,15 +144,22 @@ class Constraints:
                 self._recognized.append((fit[0], row.low - fit[1], row.low - fit[1]))
         self.are_linear = not self.are_returned and len(self._recognized) == len(functions)
 
-    def use_encoding(self, encoding: Encoding) -> None:
-        """Let functions see dicts. Matrices act on the variables' numbers, laid end to end."""
+    def use_encoding(self, encoding: Encoding, fullest: Floats) -> None:
+        """Let functions see dicts. Matrices act on the variables' numbers, laid end to end.
+
+        `fullest` is a point with the most parts.
+        """
         for item, row in zip(self._items, self._rows, strict=True):
             if isinstance(item, Bounds):
                 raise TypeError(f"{row.name} cannot be a Bounds, as bounds is a dict.")
             if row.fun is None:
                 encoding.check_linear(row.name, np.ravel(abs(row.matrix).sum(axis=0)) > 0)
             else:
-                row.fun, row.jac = Decoding(row.fun, encoding, self._vectorized), None
+                fun = row.fun
+                if encoding.repeated() and row.low.size == 1 and not self._vectorized:
+                    fun = _Padded(row, fun, _most_values(row, encoding.decode(fullest)))
+                row.fun = Decoding(fun, encoding, self._vectorized)
+                row.jac = None
         self.has_jac = False
 
     def description(self) -> list[Floats]:

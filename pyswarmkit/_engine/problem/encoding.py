@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyswarmkit._checks import Floats, suggestion
-from pyswarmkit.variables import Permutation, Real, Subset, _Variable
+from pyswarmkit.variables import Permutation, Repeated, Subset, _read_variable, _Variable
 
 
 class Encoding:
@@ -20,7 +20,9 @@ class Encoding:
     def __init__(self, bounds: Mapping[Any, Any]) -> None:
         if not bounds:
             raise ValueError("bounds must name at least one variable.")
-        self.variables = [_read(f"bounds[{name!r}]", given) for name, given in bounds.items()]
+        self.variables = [
+            _read_variable(f"bounds[{name!r}]", given) for name, given in bounds.items()
+        ]
         self._names = list(bounds)
         self._lengths = [variable._length for variable in self.variables]
         self.dim, starts = sum(self._lengths), accumulate(self._lengths, initial=0)
@@ -34,7 +36,13 @@ class Encoding:
         ]
 
     def per_column(self, describe: Callable[[_Variable], Any]) -> np.ndarray:
-        return np.repeat([describe(variable) for variable in self.variables], self._lengths, axis=0)
+        stretches = [pair for variable in self.variables for pair in variable._stretches()]
+        lengths = [length for _, length in stretches]
+        return np.repeat([describe(kind) for kind, _ in stretches], lengths, axis=0)
+
+    def repeated(self) -> list[tuple[Repeated, slice]]:
+        """Each such variable with its columns, of which the first is its count."""
+        return [(v, place) for _, v, place in self.parts if isinstance(v, Repeated)]
 
     def orders(self) -> list[tuple[int, int]]:
         """The first column and the length of each permutation that has a choice."""
@@ -88,8 +96,8 @@ class Encoding:
         for key, variable, place in self.parts:
             if not variable._is_linear and is_used[place].any():
                 raise ValueError(
-                    f"{name} is linear in the variable {key!r}, which is a category, an order or "
-                    "on a log scale. Write that constraint as a function."
+                    f"{name} is linear in the variable {key!r}, which is a category, an order, "
+                    "repeated or on a log scale. Write that constraint as a function."
                 )
 
 
@@ -105,17 +113,3 @@ class Decoding:
         if not self.layout:
             return self.fun(self.encoding.decode(x), *args)
         return self.fun(self.encoding.decode_all(x.T if self.layout is True else x), *args)
-
-
-def _read(name: str, given: Any) -> _Variable:
-    if isinstance(given, _Variable):
-        return given._checked(name)
-    is_pair = (
-        isinstance(given, tuple | list | np.ndarray) and np.iterable(given) and len(given) == 2
-    )
-    if not is_pair or any(isinstance(end, str | bool) for end in given):
-        raise TypeError(
-            f"{name} must be a (low, high) pair or a variable of pyswarmkit.variables, not "
-            f"{given!r:.80}. Choices go in a Categorical."
-        )
-    return Real(*given)._checked(name)

@@ -24,7 +24,7 @@ PointsLike: TypeAlias = ArrayLike | Mapping[Any, Any] | Sequence[Mapping[Any, An
 Constraint: TypeAlias = LinearConstraint | NonlinearConstraint | Bounds | Mapping[str, Any]
 ConstraintsLike: TypeAlias = Constraint | Iterable[Constraint] | None
 MethodLike: TypeAlias = Union[str, "Part", None]
-TopologyLike: TypeAlias = Union[str, "Part", ArrayLike]
+TopologyLike: TypeAlias = Union[str, "Part", ArrayLike, Function]
 WorkersLike: TypeAlias = int | Executor | Function
 
 
@@ -69,6 +69,9 @@ class Options:
     restarts: int = 0
     disp: bool = False
     checkpoint: str | os.PathLike[str] | None = None
+    # Points and their values, or a table of them.
+    evaluated: object = None
+    keep_evaluations: bool = False
     # The names that scipy's differential evolution uses.
     seed: Seed = None
     popsize: int | None = None

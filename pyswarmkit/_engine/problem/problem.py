@@ -11,7 +11,9 @@ from scipy.optimize import Bounds, OptimizeWarning
 from pyswarmkit._checks import Floats, as_floats, check_choice, check_flag, warn
 from pyswarmkit._engine.problem.bounds import FAR, Box, Mask, read_box
 from pyswarmkit._engine.problem.constraints import Constraints, read_constraints
+from pyswarmkit._engine.problem.earlier import best_first, read_earlier
 from pyswarmkit._engine.problem.encoding import Encoding
+from pyswarmkit._engine.problem.evaluations import RESERVED_NAME, Evaluations
 from pyswarmkit._engine.problem.gradient import Gradient
 from pyswarmkit._engine.problem.linear import LinearSystem
 from pyswarmkit._engine.problem.objectives import as_args, check_vectorized
@@ -49,6 +51,8 @@ class Problem:
         The linear constraints and the sizes of subsets, if points are to be repaired to them.
     outputs
         How to read what `fun` returns, unless that is one number: the `vectors`, and any margins.
+    earlier, earlier_best
+        The evaluations that the user already had, and the rows of those with values, best first.
     """
 
     space: Space
@@ -67,6 +71,9 @@ class Problem:
     outputs: Vectors | None
     encoding: Encoding | None
     linear: LinearSystem | None
+    earlier: Evaluations
+    earlier_best: Floats
+    keeps_evaluations: bool
 
     @property
     def dim(self) -> int:
@@ -75,6 +82,11 @@ class Problem:
     @property
     def is_open(self) -> Mask:
         return self.limits.is_open
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether it has a `Repeated` variable."""
+        return bool(self.encoding and self.encoding.repeated())
 
     def decode(self, x: Floats) -> Floats:
         """The user's form of one point."""
@@ -146,8 +158,6 @@ def make_problem(
     box = _round_inward(box, is_integer)
     if constraints is not None:
         constraints.check_dimension(dim)
-        if encoding:
-            constraints.use_encoding(encoding)
     is_unordered = is_integer & (box.width == 1)
     if encoding:
         is_unordered |= ~encoding.per_column(lambda variable: variable._is_ordered)
@@ -159,11 +169,14 @@ def make_problem(
     else:
         start = _read_start(boxes["init_bounds"].broadcast(dim), box, is_integer)
 
+    if constraints and encoding:
+        constraints.use_encoding(encoding, _fullest_point(encoding, box, start, is_integer))
     free = np.flatnonzero(box.low < box.high)
     orders, subsets = (encoding.orders(), encoding.subsets()) if encoding else ([], [])
-    # A few real variables reach any equality by SLSQP. Orders and sizes cannot be probed.
+    # A few real variables reach any equality by SLSQP. Orders, sizes and parts cannot be probed.
     needs_repair = is_integer[free].any() or free.size > LARGEST_FOR_SLSQP
-    if constraints and needs_repair and not (orders or subsets):
+    has_parts = bool(encoding and encoding.repeated())
+    if constraints and needs_repair and not (orders or subsets or has_parts):
         constraints.recognize_linear(box.where(box.low == box.high, start), is_integer)
     limits, start = (Box(b.low[free], b.high[free]) for b in (limits, start))
     layout_of_space = limits.low, limits.high, is_integer[free], free, box.low
@@ -172,7 +185,7 @@ def make_problem(
     else:
         space = Space(*layout_of_space)
     linear = LinearSystem.of(constraints, subsets, space, box, start)
-    return Problem(
+    problem = Problem(
         space=space,
         columns=free,
         bounds=box,
@@ -189,7 +202,33 @@ def make_problem(
         outputs=ValuesAndMargins(vectors) if are_returned else vectors,
         encoding=encoding,
         linear=linear,
+        earlier=Evaluations.none(space.dim),
+        earlier_best=np.empty((0, space.dim)),
+        keeps_evaluations=_read_keeping(options.keep_evaluations, encoding),
     )
+    if options.evaluated is None:
+        return problem
+    earlier = read_earlier(options.evaluated, problem)
+    return replace(problem, earlier=earlier, earlier_best=best_first(earlier))
+
+
+def _fullest_point(encoding: Encoding, box: Box, start: Box, is_integer: Mask) -> Floats:
+    """A point with the most parts, of which no two are alike."""
+    point = start.at(np.linspace(0.1, 0.9, encoding.dim))
+    point = box.clip(np.where(is_integer, point.round(), point))
+    for variable, place in encoding.repeated():
+        point[place.start] = variable.count[1]
+    return point
+
+
+def _read_keeping(keep_evaluations: Any, encoding: Encoding | None) -> bool:
+    keeps = check_flag("keep_evaluations", keep_evaluations)
+    for name, _, _ in encoding.parts if encoding and keeps else ():
+        if RESERVED_NAME.fullmatch(str(name)):
+            raise ValueError(
+                f"keep_evaluations needs the name {name!r} for a column. Rename that variable."
+            )
+    return keeps
 
 
 def _encoded(options: Options, encoding: Encoding, jac: Gradient | None) -> Options:

@@ -19,6 +19,19 @@ def joined(values: Floats, margins: Floats) -> Floats:
     return np.hstack([values, margins, np.full((len(values), 1), margins.shape[1])])
 
 
+def check_margins(name: str, margins: Any) -> None:
+    """False would count as 0, and so as feasible."""
+    items = margins if isinstance(margins, list | tuple) else [margins]
+    for item in items:
+        if isinstance(item, list | tuple):
+            check_margins(name, item)
+        elif isinstance(item, bool) or getattr(item, "dtype", None) == np.bool_:
+            raise TypeError(
+                f"{name} gives True or False for a constraint. Give a margin, which is at least 0 "
+                "where the constraint holds: for x > 1, that is x - 1."
+            )
+
+
 @dataclass(frozen=True)
 class Joining:
     """A function that returns ``(value, g)``, as one that returns a vector."""
@@ -32,6 +45,7 @@ class Joining:
             raise ValueError(
                 f"With returns_constraints=True, fun must return (value, g), not {returned!r:.80}."
             )
+        check_margins("fun", returned[1])
         if not self.layout:
             values, margins = (as_reals(part, "fun").ravel() for part in returned)
             return np.concatenate([values, margins, [margins.size]])

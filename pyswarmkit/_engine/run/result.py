@@ -1,11 +1,19 @@
 """What a run reports, during its course and at its end."""
 
+from typing import Any
+
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from pyswarmkit._engine.plan.endings import Ending
+from pyswarmkit._engine.problem.callbacks import AsksToStop
+from pyswarmkit._engine.problem.evaluations import Evaluations
+from pyswarmkit._engine.run.columns import evaluation_columns
+from pyswarmkit._engine.run.counts import Scores, as_reported, note_scores, warn_of_greatest_count
+from pyswarmkit._engine.run.printable import PrintableResult
 from pyswarmkit._engine.run.run import Run
 from pyswarmkit._engine.search.launch import Found
+from pyswarmkit._engine.search.swarm_state import LiveSwarm, SwarmState, lend
 from pyswarmkit._ext.swarm.particle_swarm import ParticleSwarm
 
 
@@ -25,6 +33,18 @@ def progress(run: Run) -> OptimizeResult:
     result, best = _so_far(run)
     result.convergence = run.plan.convergence(run.engine)
     return _reported(run, result, best)
+
+
+def call_with_swarm(run: Run, asks_to_stop: AsksToStop, so_far: OptimizeResult) -> bool:
+    """``swarm`` is the state of the swarm that made the last step, or None if no swarm did."""
+
+    def call(swarm: SwarmState | None) -> bool:
+        return asks_to_stop(type(so_far)(so_far, swarm=swarm))
+
+    batch = run.engine.latest
+    if batch is None or not isinstance(search := batch.search, ParticleSwarm):
+        return call(None)
+    return lend(LiveSwarm(search, batch, run.problem.limits, getattr(search, "memory", {})), call)
 
 
 def final_result(run: Run, ending: Ending) -> OptimizeResult:
@@ -48,9 +68,22 @@ def final_result(run: Run, ending: Ending) -> OptimizeResult:
     result.history = run.engine.history.table()
     if best.violation == 0 and best.rank < Found.of(run.engine.best).rank:
         result.history = np.vstack([result.history, [result.nfev, best.value]])
+    if run.problem.keeps_evaluations:
+        result.evaluations = evaluation_columns(run)
+    if run.ledger.scores is not None:
+        result.scores = _scores(run, run.ledger.scores)
     if run.problem.jac is not None:
         result.njev = run.problem.jac.n_calls
+    if "scores" in result and ending is not Ending.RUNNING and best.value < np.inf:
+        warn_of_greatest_count(run.problem, run.problem.decode(best.x))
     return _reported(run, result, best)
+
+
+def _scores(run: Run, counted: Scores) -> dict[Any, float]:
+    scores = dict(counted)
+    for turn in run.turns:
+        note_scores(scores, run.problem, Evaluations(*turn.batch.uncounted()))
+    return as_reported(scores)
 
 
 def _reported(run: Run, result: OptimizeResult, best: Found) -> OptimizeResult:
@@ -59,6 +92,7 @@ def _reported(run: Run, result: OptimizeResult, best: Found) -> OptimizeResult:
         result.pop("jac", None)
         for name in result.keys() & {"x", "xl", "population"}:
             result[name] = run.problem.as_given(result[name])
+        return PrintableResult(result)
     return result
 
 

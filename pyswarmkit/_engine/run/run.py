@@ -1,5 +1,7 @@
 """One run: an engine, the plan that feeds it searches, and their joint state."""
 
+import weakref
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from pyswarmkit._engine.plan.endings import Ending
 from pyswarmkit._engine.plan.plan import Plan
 from pyswarmkit._engine.plan.turn import LEFTOVER, Turn
 from pyswarmkit._engine.problem.bounds import FAR
+from pyswarmkit._engine.run.ledger import Ledger
 from pyswarmkit._engine.search.launch import Found, Launch
 from pyswarmkit._engine.search.listed import Listed
 from pyswarmkit._engine.search.stored import State, prefixed
@@ -38,6 +41,12 @@ class Run:
         self.ending, self.failures, self._n_searches = Ending.RUNNING, Failures(), 0
         judge = self.problem.constraints.judge if self.problem.constraints else None
         self.engine = Engine(self.problem.space, judge, self.limits.target, plan.n_recent)
+        self.ledger = Ledger(
+            self.problem, plan.is_frugal, partial(_may_repeat, weakref.proxy(self))
+        )
+        if self.ledger.is_needed:
+            self.engine.ledger = self.ledger
+        self._remember_earlier()
         plan.set_limits(self.engine)
         plan.expect_workers(self.limits.batch_size or 1)
         self.turns = [self._begin(plan.first(self.engine))]
@@ -85,6 +94,12 @@ class Run:
     def close(self) -> None:
         for turn in self.turns:
             turn.batch.search.close()
+
+    def _remember_earlier(self) -> None:
+        """The best go last, as the engine keeps only the latest for models."""
+        earlier = self.problem.earlier.finite()
+        earlier = earlier.take(np.lexsort((earlier.values, earlier.violations))[::-1])
+        self.engine.remember(np.ascontiguousarray(earlier.rows), earlier.values, earlier.violations)
 
     def _has_only_failed(self) -> bool:
         if self.failures.count < _FAILURES_TO_GIVE_UP:
@@ -240,4 +255,11 @@ class Run:
             "minima.": self.plan.minima,
             "engine.": self.engine,
             "failures.": self.failures,
+            "ledger.": self.ledger,
         }
+
+
+def _may_repeat(run: Run, batch: Batch) -> bool:
+    """It gets a weak reference, so that a run that is dropped ends its helper threads at once."""
+    stage = next(turn.stage for turn in run.turns if turn.batch is batch)
+    return stage == LEFTOVER or run.plan.may_repeat(stage)

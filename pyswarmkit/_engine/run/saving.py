@@ -1,20 +1,19 @@
 """Resume a run from its checkpoint, and save it as it goes."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from pyswarmkit._checks import Floats
-from pyswarmkit._engine.run.result import standing
+from pyswarmkit._engine.run.recognition import Evaluate, changed_argument
 from pyswarmkit._engine.run.run import Run
 from pyswarmkit._engine.run.signals import Signals, Terminated
 from pyswarmkit._engine.storage import old_digests
 from pyswarmkit._engine.storage.checkpoint import Checkpoint
-from pyswarmkit._engine.storage.digest import Digester
-from pyswarmkit._engine.storage.identity import describe
+from pyswarmkit._engine.storage.digest import Digester, digest
+from pyswarmkit._engine.storage.identity import FUNCTION_SUFFIX, SINCE_FORMAT_4, describe
 from pyswarmkit._versioned import FORMAT_VERSION
 
 _SHORTEST_INTERVAL = 1.0
@@ -27,12 +26,12 @@ class Saver:
 
     def __init__(self, checkpoint: Checkpoint, run: Run, seed: Any, unwinds: bool) -> None:
         self.checkpoint, self.run, self._seed, self._digest = checkpoint, run, seed, Digester()
-        self._settings = describe(run.plan, seed, self._digest)
+        self._settings = describe(run.plan, seed, digest)
         self._args = [self._digest(run.problem.args)]
         self._signals = Signals(self._can_save, self._save, unwinds)
         self._due, self._is_saving = -np.inf, False
 
-    def resume(self, evaluate: Callable[[Floats], float]) -> None:
+    def resume(self, evaluate: Evaluate) -> None:
         """Load the stored run, if there is one and it is this one. Its points stay out."""
         checkpoint, run, stored = self.checkpoint, self.run, self.checkpoint.stored
         if not stored:
@@ -41,7 +40,10 @@ class Saver:
         if checkpoint.version <= old_digests.LAST_OLD_FORMAT:
             settings = describe(run.plan, self._seed, old_digests.of_run_setting)
             args = old_digests.of_args(run.problem.args)
-        stored_settings = checkpoint.settings
+        elif checkpoint.version < FORMAT_VERSION:
+            settings = describe(run.plan, self._seed, old_digests.Format3Digester())
+            args = old_digests.Format3Digester()(run.problem.args)
+        stored_settings = SINCE_FORMAT_4 | checkpoint.settings
         if checkpoint.version < FORMAT_VERSION:
             match = run.match(stored, checkpoint.version)
             stored_settings = match.settings(stored_settings, settings)
@@ -55,8 +57,8 @@ class Saver:
             run.load(stored, checkpoint.version, has_more_budget)
         except (ValueError, KeyError) as error:
             raise ValueError(f"checkpoint {checkpoint.path} cannot be resumed: {error}.") from None
-        if not self._repeats_best(evaluate):
-            raise checkpoint.foreign("fun")
+        if name := changed_argument(run, evaluate):
+            raise checkpoint.foreign(name)
 
     def between_steps(self) -> None:
         """Half a step cannot be saved, so signals that came during one take effect here."""
@@ -82,24 +84,22 @@ class Saver:
     def _can_save(self) -> bool:
         return self.run.engine.in_user_code and not self._is_saving
 
+    def _settings_to_match(self) -> dict[str, Any]:
+        """A run that stopped in a rule, topology or inertia may resume with a mended one."""
+        if not self.run.engine.is_steering:
+            return self._settings
+        names = [name for name in self._settings if not name.endswith(FUNCTION_SUFFIX)]
+        return {name: self._settings[name] for name in names}
+
     def _save(self, rereads_args: bool = False) -> None:
         start, self._is_saving = time.monotonic(), True
         try:
             # fun may write to its args, as to a log, so they match as they began or as they ended.
             if rereads_args:
                 self._args.append(self._digest(self.run.problem.args))
-            self.checkpoint.save(self.run.state() | {"args": np.array(self._args)}, self._settings)
+            state = self.run.state() | {"args": np.array(self._args)}
+            self.checkpoint.save(state, self._settings_to_match())
         finally:
             self._is_saving = False
         end = time.monotonic()
         self._due = end + max(_SHORTEST_INTERVAL, (end - start) / _OVERHEAD)
-
-    def _repeats_best(self, evaluate: Callable[[Floats], float]) -> bool:
-        """Whether the objective repeats the stored best value, or is too noisy to tell."""
-        best, _ = standing(self.run)
-        if best is None or not np.isfinite(best.value):
-            return True
-        x = self.run.problem.decode(best.x)
-        if np.isnan(value := evaluate(x)) or np.isclose(value, best.value, rtol=1e-9, atol=0):
-            return True
-        return evaluate(x) != value

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 from scipy.optimize import OptimizeResult
 
 from pyswarmkit._checks import Floats, check_flag
@@ -23,7 +22,7 @@ from pyswarmkit._engine.problem.options import Options
 from pyswarmkit._engine.problem.problem import Problem, make_problem
 from pyswarmkit._engine.problem.vectors import Vectors
 from pyswarmkit._engine.run.loop import drive
-from pyswarmkit._engine.run.result import final_result
+from pyswarmkit._engine.run.result import call_with_swarm, final_result
 from pyswarmkit._engine.run.rounds import Rounds
 from pyswarmkit._engine.run.run import Run
 from pyswarmkit._engine.run.saving import Saver
@@ -80,7 +79,7 @@ def _step_to_end(
     def call_back(so_far: OptimizeResult) -> bool:
         assert asks_to_stop is not None
         run.engine.in_user_code = True
-        answer = asks_to_stop(so_far)
+        answer = call_with_swarm(run, asks_to_stop, so_far)
         run.engine.in_user_code = False
         return answer
 
@@ -95,11 +94,9 @@ def _step_to_end(
     return ending or run.ending
 
 
-def _evaluate_aside(run: Run, pool: Pool, x: Floats) -> float:
-    """The value at one point, which the run does not learn of."""
+def _evaluate_aside(run: Run, pool: Pool, x: Floats) -> Any:
+    """What `fun` returns at one point, or None if it fails. The run does not learn of it."""
     pool.submit([Chunk(run.turns[0].batch, 0, x)])
     while (evaluated := pool.collect(1.0)) is None:
         pass
-    if (value := evaluated[1]) is None or isinstance(value, Failure):
-        return np.nan
-    return run.problem.outputs.tabulate([value])[0][0] if run.problem.outputs else value
+    return None if isinstance(evaluated[1], Failure) else evaluated[1]

@@ -9,6 +9,7 @@ from scipy.optimize import OptimizeResult
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._engine.evaluation.pools import Chunk, Evaluated, Pool
+from pyswarmkit._engine.evaluation.task import Failure
 from pyswarmkit._engine.run.idleness import Idleness
 from pyswarmkit._engine.run.result import progress, standing
 from pyswarmkit._engine.run.run import Run
@@ -120,6 +121,9 @@ def chunks_of(
 
 def answer(run: Run, batch: Batch, places: NDArray[np.intp], values: Any) -> None:
     """Give a batch what a task has returned for these places."""
+    for k, value in enumerate(values if isinstance(values, list) else ()):
+        if isinstance(value, Failure):
+            run.ledger.note_failure(batch.rows(places[k : k + 1])[0], value.summary)
     if (outputs := run.problem.outputs) is None:
         batch.answer(places, run.failures.replace(values, np.nan))
     else:

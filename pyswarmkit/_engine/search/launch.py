@@ -88,6 +88,18 @@ class Launch:
     def guesses(self) -> Floats:
         return self.problem.guesses[: None if self.attempt == 0 else 0]
 
+    def starts(self, most: int) -> Floats:
+        """For a first attempt, the guesses and then the best of the user's earlier evaluations."""
+        earlier = self.problem.earlier_best[: most if self.attempt == 0 else 0]
+        return np.vstack([self.guesses, earlier])[:most]
+
+    def seeded_points(self, count: int) -> Floats:
+        """The `starts`, filled up with random points."""
+        points = self.random_points(count)
+        starts = self.starts(count)
+        points[: len(starts)] = starts
+        return points
+
     def random_points(self, count: int) -> Floats:
         design, dim = self.problem.design, self.problem.dim
         if design is None or count == 1:

@@ -17,6 +17,9 @@ from pyswarmkit._versioned import Versioned
 
 Check = Callable[[str, Any], Any]
 
+# The methods of the compiled rules and topologies, which Python cannot override.
+_COMPILED_HOOKS = ("choose", "prepare", "revive", "wire", "adapt", "informants", "find_leaders")
+
 
 def checked(default: Any, check: Check) -> Any:
     """A field that `check(name, value)` validates. None passes if it is the default."""
@@ -60,6 +63,17 @@ def several(check: Check, most: int) -> Check:
     return check_each
 
 
+def refuse_ignored_hooks(part: object) -> None:
+    """A subclass that defines one would silently run as its parent."""
+    for hook in (*_COMPILED_HOOKS, "__call__"):
+        if any(hook in vars(kind) for kind in type(part).__mro__):
+            raise TypeError(
+                f"{type(part).__name__} defines {hook}, which the compiled swarm would never call. "
+                "Pass a plain function f(swarm, rng) as the rule, topology or inertia of a "
+                "parts.PSO; see parts.SwarmState."
+            )
+
+
 @dataclass
 class Part(Versioned):
     """A piece of a method's configuration. Its values are checked when a run starts."""
@@ -96,6 +110,7 @@ class Part(Versioned):
 
     def _configured(self, options: Mapping[str, Any]) -> Self:
         """A checked copy, in which each option sets the outermost fields of its name."""
+        refuse_ignored_hooks(self)
         names = {item.name for item in fields(self)}
         deeper = {name: value for name, value in options.items() if name not in names}
         values = {}

@@ -5,8 +5,7 @@ states, and change with the releases of NumPy and pandas.
 """
 
 import hashlib
-import inspect
-import re
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import is_dataclass
@@ -18,6 +17,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
+from pyswarmkit._engine.storage.objects import traits
+
 _PLAIN_KINDS: dict[Any, type] = {bool | np.bool_: bool, Integral: int, Real: float, str: str}
 # An array may be a map of a file larger than memory, so it is read this much at a time.
 _CHUNK_BYTES = 2**24
@@ -26,16 +27,16 @@ _DEEPEST = 32
 
 
 def digest(value: Any) -> str:
-    """For settings: the same for equal values. Of a function, only the name counts."""
+    """For settings: the same for equal values, and different for any that differ."""
     return Digester(opens_objects=True)(value)
 
 
 class Digester:
     """Numbers, strings, arrays, tables and containers of them count by their contents.
 
-    Other objects count by their type, as they may well differ from one process to the next; or,
-    if it `opens_objects`, by how they were made. Tables and read-only arrays are read only once,
-    however often it is called.
+    Other objects count by how they were made. The rest of their state may well differ from one
+    process to the next, and counts only if it `opens_objects`. Tables and read-only arrays are
+    read only once, however often it is called.
     """
 
     def __init__(self, opens_objects: bool = False) -> None:
@@ -78,11 +79,11 @@ class Digester:
             return inner([entries.shape, entries.row, entries.col, entries.data])
         if hasattr(value, "__array__"):
             return _array_contents(value, inner)
-        if self._opens_objects:
-            return type(value).__qualname__, inner(_arguments(value))
-        if is_dataclass(value) or isinstance(value, SimpleNamespace):
-            return inner(getattr(value, "__dict__", None))
-        return type(value).__qualname__
+        return self._object_parts(value, inner)
+
+    def _object_parts(self, value: Any, inner: Callable[[Any], Any]) -> Any:
+        is_record = is_dataclass(value) or isinstance(value, SimpleNamespace)
+        return type(value).__qualname__, inner(traits(value, is_record or self._opens_objects))
 
 
 def plain(value: Any) -> str | None:
@@ -100,7 +101,7 @@ def hash_text(contents: Any) -> str:
     return hashlib.sha256(repr(contents).encode()).hexdigest()
 
 
-def hash_array(array: np.ndarray, widens: bool = True) -> tuple[Any, ...]:
+def hash_array(array: Any, widens: bool = True) -> tuple[Any, ...]:
     """It `widens` integers because the width of NumPy's usual one depends on the platform."""
     dtype = np.dtype(np.int64) if widens and array.dtype.kind == "i" else array.dtype
     hasher = hashlib.sha256()
@@ -109,12 +110,16 @@ def hash_array(array: np.ndarray, widens: bool = True) -> tuple[Any, ...]:
     return array.shape, dtype.str, hasher.hexdigest()
 
 
-def _chunks(array: np.ndarray) -> Iterator[np.ndarray]:
-    if array.nbytes <= _CHUNK_BYTES or array.size == 1:
-        yield array
+def _chunks(array: Any) -> Iterator[np.ndarray]:
+    """Of any array that can be sliced, as Dask's can without being computed."""
+    size = math.prod(array.shape)
+    if size * array.dtype.itemsize <= _CHUNK_BYTES or size == 1:
+        yield _dense(array)
+    elif (length := array.shape[0]) == 1:
+        yield from _chunks(array[0])
     else:
-        for part in np.array_split(array, 2) if len(array) > 1 else [array[0]]:
-            yield from _chunks(part)
+        yield from _chunks(array[: length // 2])
+        yield from _chunks(array[length // 2 :])
 
 
 def _array_contents(value: Any, inner: Callable[[Any], Any]) -> Any:
@@ -123,21 +128,25 @@ def _array_contents(value: Any, inner: Callable[[Any], Any]) -> Any:
         return [(str(name), _array_contents(column, inner)) for name, column in value.items()]
     if isinstance(value, np.ma.MaskedArray):
         return inner([value.data, np.ma.getmaskarray(value)])
-    array = np.asarray(value)
+    if hasattr(value, "coords") and hasattr(value, "fill_value"):
+        # A sparse array of many dimensions may be far too large to fill in.
+        return inner([value.shape, value.coords, value.data, value.fill_value])
+    is_lazy = hasattr(value, "chunks") and isinstance(getattr(value, "dtype", None), np.dtype)
+    if is_lazy and not value.dtype.hasobject and np.isfinite(value.shape).all():
+        return hash_array(value)
+    try:
+        array = _dense(value)
+    except (TypeError, RuntimeError, ValueError):
+        return type(value).__qualname__, inner(traits(value, with_state=True))
     return inner(array.tolist()) if array.dtype.hasobject else hash_array(array)
 
 
-def _arguments(value: Any) -> Any:
-    """What an object was made from. Its repr alone may leave that out, or abridge it."""
-    if hasattr(value, "get_params"):
-        return value.get_params(deep=False)
-    if hasattr(value, "dist") and hasattr(value, "kwds"):
-        return value.dist.name, value.args, value.kwds
-    if isinstance(value, partial):
-        return value.func, value.args, value.keywords
-    names: Any = ()
-    with suppress(TypeError, ValueError):
-        names = inspect.signature(type(value)).parameters
-    attributes = getattr(value, "__dict__", {})
-    given = {name: item for name, item in attributes.items() if name.removeprefix("_") in names}
-    return re.sub(r" at 0x\w+", "", repr(value)), given
+def _dense(value: Any) -> np.ndarray:
+    """Arrays that are sparse or on a GPU refuse NumPy, but each has its way to the host."""
+    try:
+        return np.asarray(value)
+    except (TypeError, RuntimeError, ValueError):
+        for name in ("todense", "detach", "get", "cpu"):
+            with suppress(AttributeError, TypeError):
+                value = getattr(value, name)()
+        return np.asarray(value)

@@ -12,6 +12,10 @@ from pyswarmkit._engine.search.part import Part
 
 # The settings that a resumed run may raise.
 BUDGETS = ("maxiter", "maxfev")
+# How the names end of the user's own rules, topologies and inertias.
+FUNCTION_SUFFIX = "__function"
+# The settings that older files lack, with the values that their runs had.
+SINCE_FORMAT_4 = {"evaluated": None, "keep_evaluations": False}
 
 
 def describe(plan: Plan, seed: Any, digest: Callable[[Any], str]) -> dict[str, Any]:
@@ -26,6 +30,8 @@ def describe(plan: Plan, seed: Any, digest: Callable[[Any], str]) -> dict[str, A
         "constraints": _describe_constraints(problem),
         "bounds__variables": _describe_variables(problem),
         "returns_constraints": bool(problem.constraints and problem.constraints.are_returned),
+        "evaluated": _Numbers(*problem.earlier) if problem.earlier.size else None,
+        "keep_evaluations": problem.keeps_evaluations,
         "init": problem.design,
         "batch_size": limits.batch_size,
         "noisy": False,
@@ -36,7 +42,9 @@ def describe(plan: Plan, seed: Any, digest: Callable[[Any], str]) -> dict[str, A
     }
     for k, stage in enumerate(plan.stages):
         for name, value in {"": stage, **stage.get_params()}.items():
-            settings[f"method__{k}__{name}"] = _describe_value(value)
+            is_function = name.endswith(FUNCTION_SUFFIX)
+            described = {"function": value} if is_function else _describe_value(value)
+            settings[f"method__{k}__{name}"] = described
     return {
         name: digest(value) if isinstance(value, _Numbers | Mapping) else value
         for name, value in settings.items()

@@ -1,8 +1,8 @@
-"""The digests in files of formats 1 and 2, which are only ever compared. They must not change."""
+"""The digests in files of formats 1 to 3, which are only ever compared. They must not change."""
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
 from numbers import Number
 from types import SimpleNamespace
@@ -11,9 +11,28 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from pyswarmkit._engine.storage.digest import hash_array, hash_text, plain
+from pyswarmkit._engine.storage.digest import Digester, hash_array, hash_text, plain
+from pyswarmkit._engine.storage.objects import (
+    constructor_attributes,
+    declared_arguments,
+    stable_repr,
+)
 
 LAST_OLD_FORMAT = 2
+
+
+class Format3Digester(Digester):
+    """It knew functions by their names alone, and objects that it did not open by their types."""
+
+    def _object_parts(self, value: Any, inner: Callable[[Any], Any]) -> Any:
+        if self._opens_objects:
+            arguments = declared_arguments(value)
+            if arguments is None:
+                arguments = stable_repr(value), constructor_attributes(value)
+            return type(value).__qualname__, inner(arguments)
+        if is_dataclass(value) or isinstance(value, SimpleNamespace):
+            return inner(getattr(value, "__dict__", None))
+        return type(value).__qualname__
 
 
 def of_run_setting(value: Any) -> str:

@@ -16,6 +16,7 @@ class Engine(Stateful):
     history: History
     recent: Recent
     latest: Batch | None
+    ledger: object
     target: float
     nfev: int
     nit: int
@@ -25,6 +26,7 @@ class Engine(Stateful):
     maxiter: int
     counts_iterations: bool
     in_user_code: bool
+    is_steering: bool
     def __init__(
         self,
         space: Space,
@@ -32,6 +34,7 @@ class Engine(Stateful):
         target: float,
         n_recent: int,
     ) -> None: ...
+    def remember(self, rows: Floats, values: Floats, violations: Floats) -> None: ...
     def reached_target(self) -> bool: ...
     def is_out_of_budget(self) -> bool: ...
     def is_at_limit(self) -> bool: ...

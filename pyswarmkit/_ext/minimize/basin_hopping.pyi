@@ -14,6 +14,7 @@ class PopulationBasinHopping(Search):
         successes: Floats,
         high: Floats,
         record: float,
+        negligible: float,
         n_landings: int,
         n_hops: int,
         random: Random,

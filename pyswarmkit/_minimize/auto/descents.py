@@ -92,6 +92,7 @@ class BasinHopping(LocalSearch):
             launch.memory["successes"],
             extent.high,
             record=launch.best.value,
+            negligible=float(launch.memory.get("negligible", 0)),
             n_landings=2 if launch.problem.jac else n_landings,
             n_hops=tuning.N_HOPS,
             random=Random(launch.generator),

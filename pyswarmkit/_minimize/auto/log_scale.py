@@ -51,7 +51,7 @@ class LogScaleSearch(Method):
         guess = in_logs.start.center
         if launch.attempt > 0:
             guess = in_logs.start.at(launch.generator.random(in_logs.dim))
-        in_logs = replace(in_logs, guesses=guess[np.newaxis])
+        in_logs = replace(in_logs, guesses=guess[np.newaxis], earlier_best=in_logs.earlier_best[:0])
         # To the inner search this is the start of a run, with the guess as its best point.
         inner = replace(launch, problem=in_logs, attempt=0, best=replace(launch.best, x=guess))
         is_sampling_due = launch.attempt % _SAMPLING_PERIOD == 2

@@ -37,6 +37,10 @@ class TrustRegionSearch(LocalSearch):
         opening = _axial_design(launch) if is_first else launch.random_points(1)
         # The steps that may fail before it ends.
         patience = 1 if is_first else 3 + problem.dim
+        if is_first and len(problem.earlier_best) > 2 * problem.dim:
+            # The user's earlier evaluations already say as much as the design would.
+            opening = launch.starts(max(len(launch.guesses), 1))
+            patience = 3 + problem.dim
 
         def script(journal: Journal) -> Steps:
             region = TrustRegion(problem.limits, launch.extent.width, known, patience, journal)
@@ -48,7 +52,8 @@ class TrustRegionSearch(LocalSearch):
 def _axial_design(launch: Launch) -> Floats:
     """The guesses or the center, and two more points along each axis through the first."""
     region, limits = launch.region, launch.problem.limits
-    starts = launch.guesses if len(launch.guesses) else region.center[np.newaxis]
+    starts = launch.starts(max(len(launch.guesses), 1))
+    starts = starts if len(starts) else region.center[np.newaxis]
     x, reach = starts[0], launch.generator.uniform(0.15, 0.3, len(region.low)) * region.width
     # Near a bound both points lie on the other side.
     above = np.where(x + reach < limits.high, reach, -reach / 2)
@@ -103,7 +108,7 @@ class ScreenedSwarm(PSO):
 
     def _launch(self, launch: Launch) -> Search:  # type: ignore[override]
         search = super()._launch(launch)
-        if "known" not in launch.memory or self.component_fun:
+        if "known" not in launch.memory or self.component_fun or self._has_functions():
             return search
         known, width = launch.memory["known"], launch.region.width
         return Prescreened(search, self._size(), known, width, needs_only_order=False)

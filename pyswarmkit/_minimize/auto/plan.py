@@ -7,12 +7,14 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from pyswarmkit._engine.plan.endings import Ending
+from pyswarmkit._engine.plan.minima import idle_variables
 from pyswarmkit._engine.plan.turn import Turn
 from pyswarmkit._engine.problem.limits import Limits
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.launch import Found
 from pyswarmkit._engine.search.replay import notes_of
 from pyswarmkit._ext.engine.loop import Engine
+from pyswarmkit._ext.minimize.basin_hopping import PopulationBasinHopping
 from pyswarmkit._minimize.auto import tuning
 from pyswarmkit._minimize.auto.curvature import Curvature
 from pyswarmkit._minimize.auto.descents import BasinHopping, is_plain
@@ -41,6 +43,7 @@ class AutoPlan(PortfolioPlan):
         small_budget = min(tuning.SMALL_BUDGET_PER_VARIABLE * problem.dim, tuning.SMALL_BUDGET)
         can_model = is_plain(problem) and problem.dim <= tuning.LARGEST_MODELED
         self.uses_models = can_model and limits.planned_fev <= small_budget
+        self.is_frugal = limits.planned_fev <= small_budget
         self.n_recent = tuning.SMALL_BUDGET if self.uses_models else 0
         self.trust_region = self.place_of(TrustRegionSearch) if self.uses_models else None
         self.hopping = self.place_of(BasinHopping)
@@ -82,11 +85,16 @@ class AutoPlan(PortfolioPlan):
             self.stopping.note_scale(engine.recent.table()[:, 0])
         if self.hopping is not None and turn.batch.search.finished:
             self.elites.merge(turn, is_minimum=turn.stage == self.refiner)
+        if turn.stage == self.hopping:
+            self._list_equals(engine, turn)
         if turn.stage == self.opener and not self.limit_reached(engine):
             self._review_opener(engine, turn)
             return self._survey(engine)
         step = super().after(engine, turn, others)
         if isinstance(step, Ending):
+            if self.uses_models:
+                recent = engine.recent.table()
+                self.minima.ignore(idle_variables(recent[:, -self.problem.dim :], recent[:, 0]))
             return self._measure_before(step, engine, others)
         if step is None and not turn.is_extra:
             # The first place in the line must stay filled.
@@ -103,6 +111,15 @@ class AutoPlan(PortfolioPlan):
         if self.trust_region is None:
             return super().first(engine)
         return self._new_turn(engine, self.trust_region)
+
+    def _list_equals(self, engine: Engine, turn: Turn) -> None:
+        """Basin hopping's ends are rough, but one that is as low as the best is a minimum."""
+        search = turn.batch.search
+        assert isinstance(search, PopulationBasinHopping)
+        ceiling = engine.best.value + 10 * tuning.AS_GOOD * self.stopping.value_scale
+        for row in search.elites.table():
+            if row[0] <= ceiling:
+                self.minima.add(Found(row[2:], float(row[0]), 0), {})
 
     def _review_opener(self, engine: Engine, turn: Turn) -> None:
         """If scipy's descent has moved, it counts as the refiner's first, and is polished next."""
@@ -183,6 +200,7 @@ class AutoPlan(PortfolioPlan):
             turn.memory["n_workers"] = np.array(float(self.n_workers))
         if turn.stage == self.hopping:
             turn.memory |= self.elites.memory()
+            turn.memory["negligible"] = np.array(tuning.AS_GOOD * self.stopping.value_scale)
         if isinstance(stage, CovarianceSampling) and not self.uses_models:
             n_generations = tuning.GENERATIONS * math.sqrt(self.problem.dim)
             affordable = (self.limits.maxfev - engine.nfev) / n_generations

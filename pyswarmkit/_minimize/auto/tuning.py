@@ -23,6 +23,8 @@ SECOND_OPINION_STEPS = 12
 
 # The size of the elite archive, and the hops that a turn begins with.
 N_ELITES, N_HOPS = 16, 15
+# A hop's descent does not chase gains below this share of a typical difference between values.
+AS_GOOD = 1e-7
 # With idle workers, stages that hopping can stand in for wait so many evaluations a variable.
 IDLE_DELAY = 3000
 

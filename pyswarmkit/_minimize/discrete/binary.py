@@ -50,8 +50,7 @@ class BinaryPSO(Method):
 
     def _launch(self, launch: Launch) -> Search:
         problem, size = launch.problem, self._size(launch.problem)
-        positions = problem.rounded(launch.random_points(size))
-        positions[: len(launch.guesses)] = launch.guesses
+        positions = problem.rounded(launch.seeded_points(size))
         horizon = min(launch.maxiter, launch.maxfev / size)
         particles = Particles(np.zeros_like(positions), horizon, Random(launch.generator))
         topology = self.topology._build(particles, size)

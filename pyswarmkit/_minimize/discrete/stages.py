@@ -17,6 +17,7 @@ from pyswarmkit._ext.minimize.memo import Memo
 from pyswarmkit._ext.minimize.moves import Moves
 from pyswarmkit._ext.swarm.particles import Particles
 from pyswarmkit._minimize.discrete import tuning
+from pyswarmkit.parts._functions import FunctionTopology, or_function
 from pyswarmkit.parts._topologies import Adjacency, Ring, check_topology
 
 
@@ -32,7 +33,7 @@ class DiscreteSearch(Method):
     """
 
     n_particles: int | None = count(None, 1)
-    topology: Any = checked(Ring, check_topology)
+    topology: Any = checked(Ring, or_function(FunctionTopology, check_topology))
 
     def __post_init__(self) -> None:
         self._memo: Memo | None = None
@@ -48,6 +49,8 @@ class DiscreteSearch(Method):
         return float(problem.is_unordered.mean() ** 2)
 
     def _check_problem(self, problem: Problem) -> None:
+        if isinstance(self.topology, FunctionTopology):
+            raise TypeError("topology cannot be a function in the search of bits and categories.")
         size = self._size(1)
         check_memory(f"n_particles={size} in {problem.dim} dimensions", 96.0 * size * problem.dim)
         self.topology._check_size(size)
@@ -74,11 +77,9 @@ class DiscreteSearch(Method):
 
     def _starts(self, launch: Launch, size: int) -> Floats:
         """Alone, it starts every other cooling afresh."""
-        starts = launch.random_points(max(size, len(launch.guesses)))
+        starts = launch.seeded_points(max(size, len(launch.guesses)))
         if launch.best and (self._memo is None or launch.attempt % 2):
             starts[:] = launch.best.x
-        else:
-            starts[: len(launch.guesses)] = launch.guesses
         return starts[:size]
 
     def _launch(self, launch: Launch) -> Search:

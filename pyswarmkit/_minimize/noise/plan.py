@@ -57,6 +57,7 @@ class NoisePlan(Plan):
         self.limits = inner.limits
         self.minima = inner.minima
         self.n_recent = inner.n_recent
+        self.is_frugal = inner.is_frugal
         self.is_known = is_known
         self.stages = [*inner.stages, Repeats(), NoisySampling()]
         self.repeats = len(inner.stages)
@@ -91,6 +92,10 @@ class NoisePlan(Plan):
             engine.counts_iterations = False
         # Under noise one lucky value must not count as reaching the target.
         engine.target = self.limits.target if is_inner_running else -np.inf
+
+    def may_repeat(self, stage: int) -> bool:
+        looks_for_noise = isinstance(self.stages[stage], Repeats | ScipyDefault)
+        return looks_for_noise or self.is_known or self.phase != Phase.WATCHING
 
     def expect_workers(self, count: int) -> None:
         self.inner.expect_workers(count)
@@ -160,6 +165,10 @@ class NoisePlan(Plan):
     def _check(self, engine: Engine) -> Turn | None:
         """A turn that evaluates the best point once more, if there is one and budget for it."""
         if engine.is_at_limit() or not np.isfinite(engine.best.value):
+            return None
+        # A value from another run may differ for other reasons than noise.
+        is_earlier = (self.problem.earlier_best[:1] == engine.best.x).all(axis=1).any()
+        if is_earlier and not self.is_known:
             return None
         self.next_check = tuning.CHECK_SPACING * engine.nfev
         return Turn(self.repeats, lead=engine.best.x.copy(), memory={"count": np.array(1.0)})

@@ -35,7 +35,7 @@ class ScipyDefault(LocalSearch):
     def _suits(self, problem: Problem) -> bool:
         constraints = problem.constraints
         is_beyond_scipy = problem.encoding or problem.outputs or problem.space.n_integers
-        if is_beyond_scipy or len(problem.guesses) > 1:
+        if is_beyond_scipy or len(problem.guesses) > 1 or problem.earlier.size:
             return False
         if constraints is None or problem.dim <= LARGEST_FOR_SLSQP:
             return len(problem.guesses) == 1

@@ -41,7 +41,8 @@ class NamedSolver(LocalSearch):
     def _launch(self, launch: Launch) -> Search:
         problem, keywords, is_first = launch.problem, dict(self.keywords), launch.best is None
         if is_first:
-            start = launch.guesses[0] if len(launch.guesses) else launch.region.center
+            starts = launch.starts(1)
+            start = starts[0] if len(starts) else launch.region.center
         else:
             start = self._start(launch)[0]
             keywords.setdefault("tol", _FINE_TOL)

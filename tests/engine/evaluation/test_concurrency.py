@@ -38,7 +38,8 @@ def test_workers_change_nothing(method, workers):
 
 def test_joblib_configuration_applies_unless_workers_is_1():
     with joblib.parallel_config(n_jobs=2):
-        assert minimize(lambda x: os.getpid(), **CALL).fun != os.getpid()
+        with pytest.warns(RuntimeWarning, match="in a worker process"):
+            assert minimize(lambda x: os.getpid(), **CALL).fun != os.getpid()
         assert minimize(lambda x: os.getpid(), workers=1, **CALL).fun == os.getpid()
 
 

@@ -54,9 +54,9 @@ def test_data_counts_by_its_contents(make):
         lambda k: make_scorer(mean_squared_error, multioutput=long_array(k)),
     ],
 )
-def test_objects_count_by_how_they_were_made_in_settings_and_by_type_in_args(make):
+def test_objects_count_by_how_they_were_made(make):
     assert digest(make(1)) == digest(make(1)) != digest(make(2))
-    assert Digester()(make(1)) == Digester()(make(2))
+    assert Digester()(make(1)) == Digester()(make(1)) != Digester()(make(2))
 
 
 def test_cycles_and_deep_nests_end():

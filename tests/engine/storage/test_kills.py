@@ -60,8 +60,11 @@ def by_fit(tick, path):
 
 
 def by_search(tick, path):
+    # In a list, which is no part of what tells one scorer from another.
+    ticks = [tick]
+
     def scoring(model, X, y):
-        return tick() or model.score(X)
+        return ticks[0]() or model.score(X)
 
     results = search(SQUARE, n_iter=24, scoring=scoring, checkpoint=path).cv_results_
     return {name: results[name] for name in ("params", "mean_test_score")}

@@ -1,0 +1,1 @@
+"""The search of problems with `Repeated` variables, for one objective or several."""
