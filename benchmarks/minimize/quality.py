@@ -24,6 +24,7 @@ from pyswarmkit._minimize.auto import tuning
 from pyswarmkit.benchmarks import rastrigin, rosenbrock, sphere
 
 TARGETS = np.logspace(2, -8, 51)
+ONE_FUNNEL = (1, 2, *range(5, 15))
 
 
 class Counted:
@@ -115,6 +116,17 @@ def default_costs(name: str) -> None:
         print(f"{dim}-D {function.name}: {n_solved} of 20 below 1e-8; evaluations: {spent}")
 
 
+def stopping(dim: int, instances: list[int]) -> None:
+    """What a call with no options reaches on BBOB, and spends where there is one funnel."""
+    reached, costs = [], []
+    for instance in instances:
+        for number, (fun, optimum, reach) in enumerate(bbob(dim, instance), 1):
+            result = minimize(fun, bounds=[(-reach, reach)] * dim, rng=100 * instance + number)
+            reached.append(np.mean(result.fun <= optimum + TARGETS))
+            costs += [result.nfev] * (number in ONE_FUNNEL)
+    print(f"bbob {dim}-D: score {np.mean(reached):.3f}, median evaluations {np.median(costs):,.0f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dims", default="5,20")
@@ -126,12 +138,16 @@ def main() -> None:
     parser.add_argument(
         "--defaults", action="store_true", help="instead, cost a call with no options"
     )
+    parser.add_argument("--stops", action="store_true", help="instead, BBOB with no options")
     options = parser.parse_args()
     if options.defaults:
         default_costs(options.methods.split(",")[0])
         return
     instances = [int(number) for number in options.instances.split(",")]
     for dim in map(int, options.dims.split(",")):
+        if options.stops:
+            stopping(dim, instances)
+            continue
         for name in options.methods.split(","):
             budget = options.budget * dim
             table = scores(optimizer_named(name), options.suite, dim, instances, budget)

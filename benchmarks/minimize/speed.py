@@ -26,6 +26,7 @@ from pyswarmkit import minimize
 from pyswarmkit._ext.simd import dispatch as simd
 from pyswarmkit._minimize.methods import METHODS
 from pyswarmkit.benchmarks import rastrigin, rosenbrock
+from pyswarmkit.parts import PSO, SwarmState
 
 N, DIM, EVALUATIONS = 50, 30, 100_000
 BOUNDS = np.tile([-5.0, 10.0], (DIM, 1))
@@ -101,6 +102,14 @@ def swarm_squares(points: np.ndarray) -> np.ndarray:
     return (points**2).sum(axis=1)
 
 
+def rule_in_numpy(swarm: SwarmState, rng: np.random.Generator) -> np.ndarray:
+    leaders = np.where(swarm.neighbors, swarm.best_values, np.inf).argmin(axis=1)
+    own, social = 1.496172 * rng.random((2, *swarm.positions.shape))
+    pulls = own * (swarm.best_positions - swarm.positions)
+    pulls += social * (swarm.best_positions[leaders] - swarm.positions)
+    return swarm.inertia * swarm.velocities + pulls
+
+
 def bare_loop(source: Path, folder: str) -> Trial:
     """A C program that times itself, and prints its nanoseconds an evaluation first."""
     program, flags = Path(folder, "bare"), ["-mavx2"] * ("avx2" in simd.supported())
@@ -133,6 +142,9 @@ def python() -> None:
     jobs["auto"] = default_method(squares)
     compare("Python x @ x", jobs, repeats=15, less=calls_alone(squares, points[0]))
     jobs = {"standard": ours(swarm_squares, vectorized="rows"), "pyswarms": pyswarms}
+    # pyswarms, too, keeps every particle in the box, and so evaluates each that it moves.
+    own_rule = PSO(rule_in_numpy, topology="global", boundary="clip")
+    jobs["the rule in NumPy"] = ours(swarm_squares, vectorized="rows", method=own_rule)
     compare("NumPy, whole swarm", jobs, less=calls_alone(swarm_squares, points))
 
 
