@@ -38,7 +38,7 @@ sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",
     "filename_pattern": r"\.py$",
-    "within_subsection_order": "FileNameSortKey",
+    "within_subsection_order": "example_checks.ByJob",
     "reset_argv": "example_checks.arguments",
     "backreferences_dir": "generated/uses",
     "doc_module": ("pyswarmkit",),

@@ -11,6 +11,7 @@ downloaded. Sentence embeddings are clustered in the same way.
 import inspect
 from collections import Counter
 
+import matplotlib.pyplot as plt
 import numpy as np
 from scipy import linalg, ndimage, signal, special, stats
 from sklearn.feature_extraction.text import TfidfVectorizer
@@ -31,8 +32,20 @@ model = MDPSOClustering(metric="cosine", random_state=0).fit(X)
 print(f"Found {model.n_clusters_} topics in {X.shape[0]} texts of {X.shape[1]} words.")
 
 words = vectorizer.get_feature_names_out()
+names = []
 for topic, center in enumerate(model.cluster_centers_):
     members = np.array(homes)[model.labels_ == topic]
     home, count = Counter(members).most_common(1)[0]
     keywords = ", ".join(words[np.argsort(-center)[:5]])
     print(f"{len(members):4} texts, {count / len(members):4.0%} from {home:14} {keywords}")
+    names.append(keywords)
+
+_, ax = plt.subplots(figsize=(8, 1 + 0.3 * len(names)), layout="constrained")
+left = np.zeros(len(names))
+for home in sorted(set(homes)):
+    counts = np.bincount(model.labels_[np.array(homes) == home], minlength=len(names))
+    ax.barh(range(len(names)), counts, left=left, label=home, tick_label=names)
+    left += counts
+ax.set_xlabel("texts")
+ax.legend()
+plt.show()

@@ -118,7 +118,7 @@ def run_lengths(
     )
     # Labels between the powers of ten overlap, so the axis starts at one of those instead.
     first = min(steps[0, 0] for steps in curves.values())
-    ax.set_xlim(left=10 ** np.floor(np.log10(0.9 * first)))
+    ax.set_xlim(left=max(10 ** np.floor(np.log10(0.9 * first)), 0.8))
     ax.tick_params("x", which="minor", labelbottom=False)
     ax.legend()
     return ax
