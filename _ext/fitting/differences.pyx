@@ -56,7 +56,9 @@ cdef class Differences:
         self.x, self.distance, self.is_central = x, distance, is_central
         self.n_pending = self.columns.shape[0]
         for k in range(self.n_pending):
-            self.pending[k], self.steps[k], self.sides[k] = k, self.best_step(k), 1
+            self.steps[k] = self.best_step(k)
+            self.pending[k] = k
+            self.sides[k] = 1
 
     def points(self):
         """One for each pending column, and for central differences one more."""

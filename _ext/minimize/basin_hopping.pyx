@@ -16,7 +16,7 @@ from pyswarmkit._ext.engine.rng cimport Random
 from pyswarmkit._ext.engine.search cimport Search
 from pyswarmkit._ext.engine.space cimport mirror
 from pyswarmkit._ext.minimize.elite_archive cimport EliteArchive
-from pyswarmkit._ext.minimize.lbfgs cimport LBFGS
+from pyswarmkit._ext.searches.lbfgs cimport LBFGS
 from pyswarmkit._ext.simd.dispatch cimport kernels
 
 
@@ -97,7 +97,8 @@ cdef class PopulationBasinHopping(Search):
             k = self.n_chosen * self.space.stride
             memcpy(&self.points[0, 0], &self.descent.points[0, 0], k * sizeof(double))
             return 0
-        self.particle, self.kind = self.elites.choose(self.random), self.choose_kind()
+        self.particle = self.elites.choose(self.random)
+        self.kind = self.choose_kind()
         # All landings are equally bold, or the most timid would always win.
         self.n_chosen, boldness = LANDINGS[self.kind] * self.n_landings, self.random.uniform()
         for k in range(self.n_chosen):

@@ -12,7 +12,7 @@ from pyswarmkit._engine.problem.limits import Limits
 from pyswarmkit._engine.problem.problem import Problem
 from pyswarmkit._engine.search.launch import Found
 from pyswarmkit._ext.engine.loop import Engine
-from pyswarmkit._ext.minimize.repeated_swarm import RepeatedSwarm
+from pyswarmkit._ext.searches.repeated_swarm import RepeatedSwarm
 from pyswarmkit._minimize.auto.tuning import SMALL_BUDGET
 from pyswarmkit.parts._repeated.stages import ConstrainedPolish, RepeatedSearch
 

@@ -22,7 +22,9 @@ def condense(
     Going up the tree, small groups join until they are large enough. One that meets a large group
     first is left over. If no group is large enough, all make one.
     """
-    groups, sizes, n_apart = np.arange(len(sizes)), sizes.copy(), len(sizes) - len(tree.links)
+    groups = np.arange(len(sizes))
+    sizes = sizes.copy()
+    n_apart = len(sizes) - len(tree.links)
     branches, joins = groups.copy(), tree.joins()[len(tree.owners) - len(sizes) :]
     is_closed = sizes >= least_size
     for pair in joins[: len(sizes) - n_apart] if joins_only_linked else joins:

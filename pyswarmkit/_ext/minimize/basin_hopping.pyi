@@ -2,7 +2,7 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.rng import Random
 from pyswarmkit._ext.engine.search import Search
 from pyswarmkit._ext.minimize.elite_archive import EliteArchive
-from pyswarmkit._ext.minimize.lbfgs import LBFGS
+from pyswarmkit._ext.searches.lbfgs import LBFGS
 
 class PopulationBasinHopping(Search):
     elites: EliteArchive

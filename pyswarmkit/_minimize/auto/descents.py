@@ -11,9 +11,9 @@ from pyswarmkit._ext.engine.rng import Random
 from pyswarmkit._ext.engine.search import Search
 from pyswarmkit._ext.minimize.basin_hopping import PopulationBasinHopping
 from pyswarmkit._ext.minimize.elite_archive import EliteArchive
-from pyswarmkit._ext.minimize.lbfgs import LBFGS
-from pyswarmkit._ext.minimize.search_direction import SearchDirection
 from pyswarmkit._ext.searches.inverse_hessian import InverseHessian
+from pyswarmkit._ext.searches.lbfgs import LBFGS
+from pyswarmkit._ext.searches.search_direction import SearchDirection
 from pyswarmkit._minimize.auto import tuning
 from pyswarmkit.parts._local import LocalSearch
 

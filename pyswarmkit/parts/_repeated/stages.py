@@ -15,11 +15,11 @@ from pyswarmkit._engine.search.replay import Journal, ReplayedSearch, Steps
 from pyswarmkit._ext.engine.rng import Random
 from pyswarmkit._ext.engine.search import Search
 from pyswarmkit._ext.engine.space import Space
-from pyswarmkit._ext.minimize.lbfgs import LBFGS
-from pyswarmkit._ext.minimize.part_layout import PartLayout
-from pyswarmkit._ext.minimize.repeated_swarm import RepeatedSwarm
-from pyswarmkit._ext.minimize.search_direction import SearchDirection
 from pyswarmkit._ext.searches.inverse_hessian import InverseHessian
+from pyswarmkit._ext.searches.lbfgs import LBFGS
+from pyswarmkit._ext.searches.part_layout import PartLayout
+from pyswarmkit._ext.searches.repeated_swarm import RepeatedSwarm
+from pyswarmkit._ext.searches.search_direction import SearchDirection
 from pyswarmkit.parts._descent.derivatives import MAX_BATCH
 from pyswarmkit.parts._descent.descent import ScipyDescent
 from pyswarmkit.parts._repeated import tuning

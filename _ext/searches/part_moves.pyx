@@ -8,7 +8,7 @@ from libc.math cimport floor
 from libc.string cimport memcpy, memmove
 
 from pyswarmkit._ext.engine.space cimport clip
-from pyswarmkit._ext.minimize.part_layout cimport part_at
+from pyswarmkit._ext.searches.part_layout cimport part_at
 
 # Small steps are spread evenly over the decades between these powers of ten of a range.
 cdef double SHORTEST_STEP = -3, LONGEST_STEP = -0.5

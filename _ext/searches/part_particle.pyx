@@ -17,7 +17,7 @@ from pyswarmkit._ext.simd.dispatch import zero_rows
 from libc.math cimport INFINITY, exp, fabs, log
 
 from pyswarmkit._ext.engine.ranking cimport is_better, relaxed
-from pyswarmkit._ext.minimize.part_layout cimport part_at
+from pyswarmkit._ext.searches.part_layout cimport part_at
 
 
 cdef inline bint is_descent(Py_ssize_t step) noexcept:

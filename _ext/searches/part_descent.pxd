@@ -1,6 +1,6 @@
 from pyswarmkit._ext.engine.state cimport Stateful
-from pyswarmkit._ext.minimize.lbfgs cimport LBFGS
-from pyswarmkit._ext.minimize.part_layout cimport Group, PartLayout
+from pyswarmkit._ext.searches.lbfgs cimport LBFGS
+from pyswarmkit._ext.searches.part_layout cimport Group, PartLayout
 
 
 cdef class PartDescent(Stateful):

@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.search import Search
-from pyswarmkit._ext.minimize.search_direction import SearchDirection
+from pyswarmkit._ext.searches.search_direction import SearchDirection
 
 class LBFGS(Search):
     def __init__(

@@ -1,6 +1,6 @@
 from pyswarmkit._ext.engine.search cimport Search
-from pyswarmkit._ext.minimize.search_direction cimport SearchDirection
-from pyswarmkit._ext.minimize.line_search cimport LineSearch
+from pyswarmkit._ext.searches.search_direction cimport SearchDirection
+from pyswarmkit._ext.searches.line_search cimport LineSearch
 from pyswarmkit._ext.searches.finite_differences cimport FiniteDifferences
 
 

@@ -2,8 +2,8 @@ from typing import Any
 
 from pyswarmkit._ext.engine.search import Slack
 from pyswarmkit._ext.engine.state import Stateful
-from pyswarmkit._ext.minimize.part_descent import PartDescent
-from pyswarmkit._ext.minimize.part_moves import PartMoves
+from pyswarmkit._ext.searches.part_descent import PartDescent
+from pyswarmkit._ext.searches.part_moves import PartMoves
 
 class PartParticle(Stateful):
     def __init__(

@@ -1,5 +1,5 @@
 from pyswarmkit._ext.engine.rng cimport Random
-from pyswarmkit._ext.minimize.part_layout cimport Group, PartLayout
+from pyswarmkit._ext.searches.part_layout cimport Group, PartLayout
 
 
 cdef class PartMoves:

@@ -12,10 +12,10 @@ from libc.math cimport INFINITY, fabs
 
 from pyswarmkit._ext.engine.rng cimport Random
 from pyswarmkit._ext.engine.search cimport Search, Slack
-from pyswarmkit._ext.minimize.part_descent cimport PartDescent
-from pyswarmkit._ext.minimize.part_layout cimport Group, PartLayout
-from pyswarmkit._ext.minimize.part_moves cimport PartMoves
-from pyswarmkit._ext.minimize.part_particle cimport (
+from pyswarmkit._ext.searches.part_descent cimport PartDescent
+from pyswarmkit._ext.searches.part_layout cimport Group, PartLayout
+from pyswarmkit._ext.searches.part_moves cimport PartMoves
+from pyswarmkit._ext.searches.part_particle cimport (
     ADD, DROP, FORM, IDLE, KICK, MERGE, N_STEPS, POLISH, REDRAW, SPLIT, START, TWEAK,
     PartParticle, Tuning,
 )

@@ -3,8 +3,8 @@ from typing import Any
 from pyswarmkit._checks import Floats
 from pyswarmkit._ext.engine.rng import Random
 from pyswarmkit._ext.engine.search import Search, Slack
-from pyswarmkit._ext.minimize.lbfgs import LBFGS
-from pyswarmkit._ext.minimize.part_layout import PartLayout
+from pyswarmkit._ext.searches.lbfgs import LBFGS
+from pyswarmkit._ext.searches.part_layout import PartLayout
 
 MOVES: dict[str, int]
 

@@ -1,9 +1,9 @@
 from pyswarmkit._ext.engine.rng cimport Random
 from pyswarmkit._ext.engine.search cimport Slack
 from pyswarmkit._ext.engine.state cimport Stateful
-from pyswarmkit._ext.minimize.part_descent cimport PartDescent
-from pyswarmkit._ext.minimize.part_layout cimport Group, PartLayout
-from pyswarmkit._ext.minimize.part_moves cimport PartMoves
+from pyswarmkit._ext.searches.part_descent cimport PartDescent
+from pyswarmkit._ext.searches.part_layout cimport Group, PartLayout
+from pyswarmkit._ext.searches.part_moves cimport PartMoves
 
 
 # What a particle is doing. A move is named after its first step. These numbers are stored.
