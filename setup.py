@@ -44,9 +44,13 @@ class BuildKernels(build_ext):
 
     def build_extensions(self) -> None:
         if self.compiler.compiler_type == "msvc":
-            compile_flags, link_flags, openmp = ["/O2", "/fp:precise"], [], (["/openmp"], [])
+            compile_flags = ["/O2", "/fp:precise"]
+            link_flags = []
+            openmp = (["/openmp"], [])
         else:
-            compile_flags, link_flags, openmp = [*GNU_FLAGS], [], (["-fopenmp"], ["-fopenmp"])
+            compile_flags = [*GNU_FLAGS]
+            link_flags = []
+            openmp = (["-fopenmp"], ["-fopenmp"])
         if SANITIZE:
             checks = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
             compile_flags += [*checks, "-O1", "-g1", "-fno-wrapv"]

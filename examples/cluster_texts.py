@@ -18,7 +18,8 @@ from sklearn.feature_extraction.text import TfidfVectorizer
 
 from pyswarmkit import MDPSOClustering
 
-homes, texts = [], []
+homes = []
+texts = []
 for package in (linalg, ndimage, signal, special, stats):
     for _, function in inspect.getmembers(package, inspect.isfunction):
         if function.__doc__:

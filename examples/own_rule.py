@@ -9,6 +9,8 @@ In each variable, a particle learns from the personal best of another teacher. I
 after seven iterations without gain.
 """
 
+from collections.abc import Callable
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -33,7 +35,7 @@ def comprehensive_learning(swarm: SwarmState, rng: np.random.Generator) -> np.nd
     return swarm.inertia * swarm.velocities + 1.49445 * rng.random((n, d)) * pull
 
 
-def scipy_de(fun, bounds, maxfev, rng) -> None:
+def scipy_de(fun: Callable, bounds: np.ndarray, maxfev: int, rng: np.random.Generator) -> None:
     differential_evolution(fun, bounds, maxiter=maxfev, tol=0, seed=rng)
 
 

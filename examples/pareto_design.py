@@ -13,7 +13,8 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from pyswarmkit import minimize_pareto, plot
 
-LOAD, OVERHANG = 6000, 14
+LOAD = 6000
+OVERHANG = 14
 
 
 def cost_and_deflection(x: np.ndarray) -> tuple[float, float]:
@@ -24,9 +25,11 @@ def cost_and_deflection(x: np.ndarray) -> tuple[float, float]:
 
 def stresses_and_buckling_load(x: np.ndarray) -> tuple[float, float, float]:
     weld, seam, height, width = x
-    area, radius = np.sqrt(2) * weld * seam, np.hypot(seam, weld + height) / 2
+    area = np.sqrt(2) * weld * seam
+    radius = np.hypot(seam, weld + height) / 2
     polar_moment = area * (seam**2 / 12 + (weld + height) ** 2 / 4)
-    direct, twisting = LOAD / area, LOAD * (OVERHANG + seam / 2) * radius / polar_moment
+    direct = LOAD / area
+    twisting = LOAD * (OVERHANG + seam / 2) * radius / polar_moment
     shear = np.sqrt(direct**2 + twisting**2 + direct * twisting * seam / radius)
     bending = 6 * LOAD * OVERHANG / (width * height**2)
     return shear, bending, 64_746 * (1 - 0.0282346 * height) * height * width**3

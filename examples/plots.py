@@ -27,7 +27,9 @@ plt.show()
 # %%
 # The particles
 # -------------
-recorder, bounds, function = plot.Recorder(), [(-5, 5)] * 2, ackley.shifted([2, 1])
+recorder = plot.Recorder()
+bounds = [(-5, 5)] * 2
+function = ackley.shifted([2, 1])
 minimize(function, bounds=bounds, method="canonical", maxiter=16, callback=recorder, rng=1)
 figure, axes = plt.subplots(1, 3, figsize=(9, 3.1))
 for ax, frame in zip(axes, (0, 5, -1), strict=True):

@@ -17,9 +17,12 @@ from pyswarmkit import minimize, plot
 
 def settling_error(gains: np.ndarray) -> float:
     """How far a controlled mass strays from its goal under random gusts."""
-    generator, (stiffness, damping) = np.random.default_rng(), gains
+    generator = np.random.default_rng()
+    (stiffness, damping) = gains
     time.sleep(0.005 * generator.lognormal())  # A real simulation takes its own time.
-    position, velocity, cost = 1.0, 0.0, 0.0
+    position = 1.0
+    velocity = 0.0
+    cost = 0.0
     for gust in generator.normal(0, 0.5, 200):
         force = -stiffness * position - damping * velocity
         velocity += 0.05 * (force + gust)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pyswarmkit._model_selection import PSOFeatureSelector, PSOSearchCV
     from pyswarmkit._pareto.minimize_pareto import minimize_pareto
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = [
     "MDPSOClustering",
     "PSOFeatureSelector",

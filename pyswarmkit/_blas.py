@@ -55,6 +55,12 @@ def single_threaded_blas() -> Iterator[None]:
                 _limits.close()
 
 
+def limit_this_thread() -> None:
+    """For the rest of its life, if it is one of ours. A limit elsewhere may not reach it."""
+    for library in _libraries(per_thread=True):
+        library.set_num_threads(1)
+
+
 def _limit(libraries: list, undoing: ExitStack) -> None:
     for library in libraries:
         if (n_threads := library.num_threads) != 1:

@@ -125,9 +125,11 @@ def as_generator(name: str, seed: Any) -> np.random.Generator:
 
 def warn(message: str, category: type[Warning]) -> None:
     """Warn about the line that called into this package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("pyswarmkit."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 

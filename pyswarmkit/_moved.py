@@ -76,7 +76,8 @@ def renamed(name: str) -> str:
 class _Forwarder(ModuleType):
     def __init__(self, old: str, names: list[str], new: str) -> None:
         super().__init__(f"pyswarmkit.{old}")
-        self._names, self._home = names, f"pyswarmkit.{new}"
+        self._names = names
+        self._home = f"pyswarmkit.{new}"
 
     def __getattr__(self, name: str) -> Any:
         if name not in self._names:

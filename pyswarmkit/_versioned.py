@@ -29,7 +29,8 @@ class Versioned:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state, name = dict(state), type(self).__name__
+        state = dict(state)
+        name = type(self).__name__
         version = check_format(state.pop("_format_version", None), f"This pickled {name}")
         if "_sklearn_version" in state:
             _compare_sklearn(name, state.pop("_sklearn_version"))

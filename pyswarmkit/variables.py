@@ -251,7 +251,8 @@ class Subset(_Variable):
     n: int
     size: int | tuple[int, int] | None = None
 
-    _is_array, _is_ordered = True, False
+    _is_array = True
+    _is_ordered = False
 
     @property
     def _length(self) -> int:
@@ -284,7 +285,8 @@ class Subset(_Variable):
         return numbers.astype(bool)
 
     def _encode(self, name: str, value: Any) -> Floats:
-        mask, (least, most) = as_floats(name, value), self._sizes
+        mask = as_floats(name, value)
+        (least, most) = self._sizes
         if mask.shape != (self.n,) or not ((mask == 0) | (mask == 1)).all():
             raise ValueError(f"{name} must be a mask of {self.n} booleans, not {value!r:.80}.")
         if not least <= mask.sum() <= most:
@@ -304,7 +306,8 @@ class Permutation(_Variable):
 
     n: int
 
-    _is_array, _is_ordered = True, False
+    _is_array = True
+    _is_ordered = False
 
     @property
     def _length(self) -> int:
@@ -421,7 +424,7 @@ class Repeated(_Variable):
         """Unused room holds blanks."""
         parts = numbers[:, 1:].reshape(len(numbers), self.count[1], len(self.fields)).copy()
         for j, field in enumerate(self.fields.values()):
-            parts[..., j].flat = field._recode(parts[..., j].ravel())
+            parts[..., j] = field._recode(parts[..., j].ravel()).reshape(parts.shape[:2])
         parts[np.arange(self.count[1]) >= numbers[:, :1]] = self._blank()
         return np.column_stack([numbers[:, 0], parts.reshape(len(numbers), self._length - 1)])
 

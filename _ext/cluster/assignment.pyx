@@ -85,7 +85,9 @@ def tally(
     const int32_t[::1] labels not None,
 ):
     """The scatter of labelled rows, and each cluster's weight and sum of `row - center`."""
-    cdef Py_ssize_t i, j, c, count = centers.shape[0], width = centers.shape[1]
+    cdef Py_ssize_t i, j, c
+    cdef Py_ssize_t count = centers.shape[0]
+    cdef Py_ssize_t width = centers.shape[1]
     if not rows.shape[0] == weights.shape[0] == labels.shape[0] or rows.shape[1] != width:
         raise ValueError("Each row needs a weight, a label and the columns of the centers.")
     if np.min(labels, initial=0) < 0 or np.max(labels, initial=0) >= count:
@@ -95,7 +97,8 @@ def tally(
     cdef double gap, square, scatter = 0
     with nogil:
         for i in range(rows.shape[0]):
-            c, square = labels[i], 0
+            c = labels[i]
+            square = 0
             for j in range(width):
                 gap = rows[i, j] - centers[c, j]
                 pulls[c, j] += weights[i] * gap
@@ -112,7 +115,9 @@ def nearest_within(
     const Py_ssize_t[::1] starts not None,
 ):
     """Each row's nearest center from `starts[label]` to below `starts[label + 1]`."""
-    cdef Py_ssize_t i, j, c, n = rows.shape[0], width = rows.shape[1]
+    cdef Py_ssize_t i, j, c
+    cdef Py_ssize_t n = rows.shape[0]
+    cdef Py_ssize_t width = rows.shape[1]
     if labels.shape[0] != n or centers.shape[1] != width or np.diff(starts).min() < 1:
         raise ValueError("Each row needs a label, and each label a center of its width.")
     if starts[0] < 0 or np.max(starts) > centers.shape[0]:
@@ -124,7 +129,8 @@ def nearest_within(
     cdef Py_ssize_t best
     with nogil:
         for i in range(n):
-            best, least = starts[labels[i]], INFINITY
+            best = starts[labels[i]]
+            least = INFINITY
             for c in range(starts[labels[i]], starts[labels[i] + 1]):
                 square = 0
                 for j in range(width):
@@ -145,8 +151,10 @@ cdef class Assigner:
     def __init__(self, const double[:, ::1] rows not None, const double[::1] weights not None):
         if rows.shape[0] == 0 or rows.shape[1] == 0 or weights.shape[0] != rows.shape[0]:
             raise ValueError("rows must not be empty, and must have one weight each.")
-        self.rows, self.weights = rows, weights
-        self.n_rows, self.n_features = rows.shape[0], rows.shape[1]
+        self.rows = rows
+        self.weights = weights
+        self.n_rows = rows.shape[0]
+        self.n_features = rows.shape[1]
         self.n_tiles = (self.n_rows + TILE - 1) // TILE
         self.n_threads = thread_count()
         self.tiles = zero_rows(self.n_tiles, self.n_features * TILE)
@@ -197,7 +205,9 @@ cdef class Assigner:
 
     cdef int assign(self, const double* centers, Py_ssize_t count, bint second) except -1 nogil:
         """Fill the first row of `labels` and `distances`, and the `second` if asked."""
-        cdef Py_ssize_t tile, stop, start = 0, work = TILE * count * self.n_features
+        cdef Py_ssize_t tile, stop
+        cdef Py_ssize_t start = 0
+        cdef Py_ssize_t work = TILE * count * self.n_features
         cdef bint is_large
         while start < self.n_tiles:
             poll_signals(&self.poll_due)

@@ -48,7 +48,8 @@ cdef class CenterSwarm(DimensionalSwarm):
     ):
         least, most = counts
         rows = np.asarray(data.rows)
-        lower, upper = np.tile(rows.min(axis=0), most), np.tile(rows.max(axis=0), most)
+        lower = np.tile(rows.min(axis=0), most)
+        upper = np.tile(rows.max(axis=0), most)
         # One more cluster matters less among many, so the particles start evenly in the log.
         start_counts = np.geomspace(most, least, n_particles).round().astype(np.intp)
         vmax = VMAX_PER_RANGE * (upper - lower)
@@ -57,9 +58,13 @@ cdef class CenterSwarm(DimensionalSwarm):
         super().__init__(
             counts, start_counts, lower, upper, vmax, max_count_velocity, fgbf, 2**62, generator
         )
-        self.data, self.criterion, self.max_steps = data, criterion, max(max_steps, 1)
-        self.flies, self.swaps = "flight" not in without, "swap" not in without
-        self.refines, self.inherits = "lloyd" not in without, "inheritance" not in without
+        self.data = data
+        self.criterion = criterion
+        self.max_steps = max(max_steps, 1)
+        self.flies = "flight" not in without
+        self.swaps = "swap" not in without
+        self.refines = "lloyd" not in without
+        self.inherits = "inheritance" not in without
         # A fusion tries up to four counts, so FGBF evaluates about as often as the particles do.
         self.n_fusions = n_particles if least == most else (n_particles + 3) // 4
         self.tree = MergeTree(2 * most, self.width)
@@ -99,7 +104,8 @@ cdef class CenterSwarm(DimensionalSwarm):
             for count in range(self.min_dim, self.max_dim + 1):
                 if particle.visits[count - self.min_dim].x != NULL:
                     if self.record(count).score < particle.best_merit:
-                        particle.best_merit, particle.best_dim = self.record(count).score, count
+                        particle.best_merit = self.record(count).score
+                        particle.best_dim = count
         self.elect()
 
     cdef int place(self, Visit* visit, Py_ssize_t count) except -1 nogil:
@@ -187,7 +193,8 @@ cdef class CenterSwarm(DimensionalSwarm):
             if count <= self.max_dim and jump > greatest:
                 record = self.record(count)
                 if record.x == NULL or scatter < (1 - FINE_GAIN) * record.cost:
-                    elbow, greatest = count, jump
+                    elbow = count
+                    greatest = jump
         return elbow
 
     cdef int submit_cut(self, Py_ssize_t count) except -1 nogil:
@@ -216,7 +223,9 @@ cdef class CenterSwarm(DimensionalSwarm):
 
     cdef int add_centers(self, double* centers, Py_ssize_t have, Py_ssize_t want) except -1 nogil:
         """Draw further centers from the rows, by the rule of k-means++."""
-        cdef Py_ssize_t count, i = 0, seen = 0
+        cdef Py_ssize_t count
+        cdef Py_ssize_t i = 0
+        cdef Py_ssize_t seen = 0
         cdef double total
         cdef double* needs = &self.needs[0]
         cdef const double* weights = &self.data.weights[0]
@@ -226,7 +235,8 @@ cdef class CenterSwarm(DimensionalSwarm):
         self.needs[:] = INFINITY
         for count in range(max(have, 1), want):
             self.data.assign(centers + seen * self.width, count - seen, False)
-            seen, total = count, 0
+            seen = count
+            total = 0
             for i in range(self.data.n_rows):
                 needs[i] = min(needs[i], weights[i] * distances[i])
                 total += needs[i]
@@ -269,7 +279,8 @@ cdef class CenterSwarm(DimensionalSwarm):
                     farthest = i
             if distances[farthest] > 0:
                 self.copy(centers + c * self.width, &self.data.rows[farthest, 0], 1)
-                distances[farthest], moved = 0, True
+                distances[farthest] = 0
+                moved = True
         return moved
 
     cdef const double* random_row(self) noexcept nogil:

@@ -77,7 +77,9 @@ cdef class Level:
         cdef Level level = Level(count, min(self.count_cut_edges(labels), count * count))
         cdef const Py_ssize_t[::1] order = sort_by_label(labels, count)
         cdef Py_ssize_t[::1] slots = np.full(count, -1, dtype=np.intp)
-        cdef Py_ssize_t edge, group, node, other, place = 0, n_edges = 0
+        cdef Py_ssize_t edge, group, node, other
+        cdef Py_ssize_t place = 0
+        cdef Py_ssize_t n_edges = 0
         with nogil:
             for group in range(count):
                 while place < self.n_nodes and labels[order[place]] == group:
@@ -106,7 +108,9 @@ cdef class Level:
         cdef double[::1] totals = np.bincount(start, self.volumes, n)
         cdef double[::1] pulls = np.zeros(n)
         cdef double price = resolution / np.sum(self.volumes)
-        cdef Py_ssize_t edge, node, other, head = 0, tail = n
+        cdef Py_ssize_t edge, node, other
+        cdef Py_ssize_t head = 0
+        cdef Py_ssize_t tail = n
         cdef int32_t best
         with nogil:
             while head < tail:
@@ -157,7 +161,9 @@ cdef Level both_ways(const int32_t[:, ::1] indices, const double[::1] weights):
 
     Edges weaken with their rank, as the farthest neighbors are the likeliest to be strangers.
     """
-    cdef Py_ssize_t i, j, rank, n = indices.shape[0], degree = indices.shape[1]
+    cdef Py_ssize_t i, j, rank
+    cdef Py_ssize_t n = indices.shape[0]
+    cdef Py_ssize_t degree = indices.shape[1]
     cdef float strength
     cdef Level level = Level(n, 2 * n * degree)
     level.starts.base[1:] = np.cumsum(degree + np.bincount(np.ravel(indices), minlength=n))

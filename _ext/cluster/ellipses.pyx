@@ -55,7 +55,8 @@ cdef double invert_root(double* matrix, Py_ssize_t width) noexcept nogil:
             total = 0
             for j in range(b, a):
                 total -= matrix[a * width + j] * matrix[j * width + b]
-            matrix[a * width + b], matrix[b * width + a] = total / matrix[a * width + a], 0
+            matrix[a * width + b] = total / matrix[a * width + a]
+            matrix[b * width + a] = 0
         matrix[a * width + a] = 1 / matrix[a * width + a]
     return log_determinant
 
@@ -74,11 +75,16 @@ cdef class Ellipses:
         const double[:, :, ::1] whiteners not None,
         const double[::1] offsets not None,
     ):
-        cdef Py_ssize_t c, count = means.shape[0], width = means.shape[1]
+        cdef Py_ssize_t c
+        cdef Py_ssize_t count = means.shape[0]
+        cdef Py_ssize_t width = means.shape[1]
         shapes = (whiteners.shape[0], offsets.shape[0], whiteners.shape[1], whiteners.shape[2])
         if shapes != (count, count, width, width) or not 0 < width <= MOST_COLUMNS:
             raise ValueError("means, whiteners and offsets must have matching shapes.")
-        self.whiteners, self.offsets, self.count, self.width = whiteners, offsets, count, width
+        self.whiteners = whiteners
+        self.offsets = offsets
+        self.count = count
+        self.width = width
         self.shifts = np.empty((count, width))
         for c in range(count):
             find_shifts(&whiteners[c, 0, 0], &means[c, 0], width, &self.shifts[c, 0])
@@ -108,7 +114,8 @@ cdef class Ellipses:
                     self.measure(&block[0], c, squares)
                     for i in range(BLOCK):
                         if squares[i] < least[b * BLOCK + i]:
-                            least[b * BLOCK + i], labels[b * BLOCK + i] = squares[i], c
+                            least[b * BLOCK + i] = squares[i]
+                            labels[b * BLOCK + i] = c
         return labels.base[:rows.shape[0]], least.base[:rows.shape[0]]
 
     cdef new_block(self, const double[:, ::1] rows):

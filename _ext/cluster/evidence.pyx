@@ -26,7 +26,9 @@ cdef struct Evidence:
 
 
 # What stands for the boundary of a cluster that has none, on the scales of `BoundaryTerms`.
-cdef double FAR_MAHALANOBIS = log(100), DEEP_VALLEY = 2, EMPTY_SADDLE = -2
+cdef double FAR_MAHALANOBIS = log(100)
+cdef double DEEP_VALLEY = 2
+cdef double EMPTY_SADDLE = -2
 
 
 def measure_clusters(graph, labels, layers):
@@ -57,7 +59,9 @@ def cut_shares(
     `labels` has a column for each of several partitions, whose clusters are numbered in one
     sequence. Clusters without points get 0.
     """
-    cdef Py_ssize_t i, j, rank, n = count_points(indices), width = labels.shape[1]
+    cdef Py_ssize_t i, j, rank
+    cdef Py_ssize_t n = count_points(indices)
+    cdef Py_ssize_t width = labels.shape[1]
     if labels.shape[0] != n or np.asarray(labels).view(np.uint32).max() >= count:
         raise ValueError("Each point needs labels below count.")
     cdef double[::1] cuts = np.zeros(count), sizes = np.zeros(count)

@@ -33,7 +33,8 @@ cdef class Groups:
         if not 0 < graph.points.shape[1] <= MOST_COLUMNS:
             raise ValueError("graph must have from 1 to 24 columns.")
         cdef const Py_ssize_t[::1] order = sort_by_label(leaves, len(counts))
-        self.n_leaves, self.width = len(counts), graph.points.shape[1]
+        self.n_leaves = len(counts)
+        self.width = graph.points.shape[1]
         self.stride = padded(self.width)
         self.weights = graph.weights.take(order)
         self.columns = np.zeros((self.width, n + 2 * LANES))
@@ -45,7 +46,8 @@ cdef class Groups:
         self.groups = <Group*> calloc(self.n_leaves, sizeof(Group))
         if self.groups == NULL:
             raise MemoryError
-        cdef const double[:, ::1] points = graph.points, local = graph.local
+        cdef const double[:, ::1] points = graph.points
+        cdef const double[:, ::1] local = graph.local
         cdef const double[:, ::1] lengths = graph.log_lengths
         cdef const int32_t[:, ::1] indices = graph.indices
         cdef const uint8_t[:, ::1] return_ranks = graph.return_ranks
@@ -69,11 +71,15 @@ cdef class Groups:
         cdef Group* group
         for leaf in range(self.n_leaves):
             group = self.groups + leaf
-            group.node = group.first_leaf = group.last_leaf = leaf
+            group.node = leaf
+            group.first_leaf = leaf
+            group.last_leaf = leaf
             group.n_points = self.starts[leaf + 1] - self.starts[leaf]
-            group.first_side, group.least_radius = -1, INFINITY
+            group.first_side = -1
+            group.least_radius = INFINITY
             for place in range(self.starts[leaf], self.starts[leaf + 1]):
-                i, weight = order[place], self.weights[place]
+                i = order[place]
+                weight = self.weights[place]
                 group.size += weight
                 group.radius += weight * local[i, RADIUS]
                 group.radius_squared += weight * local[i, RADIUS] ** 2
@@ -133,7 +139,9 @@ cdef class Groups:
         for leaf in range(self.n_leaves):
             self.mark_neighbors(leaf, True)
             for place in range(self.starts[leaf], self.starts[leaf + 1]):
-                i, weight, n_across = order[place], self.weights[place], 0
+                i = order[place]
+                weight = self.weights[place]
+                n_across = 0
                 for rank in range(indices.shape[1]):
                     j = indices[i, rank]
                     other = leaves[j]
@@ -149,7 +157,8 @@ cdef class Groups:
                         self.n_boundaries += 1
                         self.attach(side, leaf)
                         self.attach(side + 1, other)
-                    boundary, side = self.boundaries + self.slots[other] // 2, self.slots[other] % 2
+                    boundary = self.boundaries + self.slots[other] // 2
+                    side = self.slots[other] % 2
                     boundary.cut[side] += weight
                     boundary.radius[side] += weight * local[i, RADIUS]
                     boundary.radius[1 - side] += weight * local[j, RADIUS]
@@ -200,8 +209,11 @@ cdef class Groups:
         the one that is gone first, and returns their number.
         """
         cdef Boundary* boundary = self.boundaries + joined
-        cdef Py_ssize_t keeper = boundary.group[0], absorbed = boundary.group[1]
-        cdef Py_ssize_t following, twin, count = 0, side = self.groups[absorbed].first_side
+        cdef Py_ssize_t keeper = boundary.group[0]
+        cdef Py_ssize_t absorbed = boundary.group[1]
+        cdef Py_ssize_t following, twin
+        cdef Py_ssize_t count = 0
+        cdef Py_ssize_t side = self.groups[absorbed].first_side
         boundary.is_gone = True
         self.groups[keeper].cut -= 2 * cut_of(boundary)
         self.groups[keeper].bisection = max(
@@ -218,7 +230,8 @@ cdef class Groups:
                     self.attach(side, keeper)
                 else:
                     add_boundary(self.boundaries + twin // 2, boundary, (side + twin) % 2)
-                    successors[2 * count], successors[2 * count + 1] = side // 2, twin // 2
+                    successors[2 * count] = side // 2
+                    successors[2 * count + 1] = twin // 2
                     count += 1
             side = following
         self.mark_neighbors(keeper, False)
@@ -246,7 +259,8 @@ cdef class Groups:
         one.inverse_dimension += other.inverse_dimension
         one.cut += other.cut
         one.is_measured = False
-        self.next_leaf[one.last_leaf], one.last_leaf = other.first_leaf, other.last_leaf
+        self.next_leaf[one.last_leaf] = other.first_leaf
+        one.last_leaf = other.last_leaf
 
 
 cdef Boundary* grown(Boundary* boundaries, Py_ssize_t capacity) except NULL nogil:
@@ -258,9 +272,16 @@ cdef Boundary* grown(Boundary* boundaries, Py_ssize_t capacity) except NULL nogi
 
 
 cdef void clear(Boundary* boundary) noexcept nogil:
-    boundary.cut[0] = boundary.cut[1] = boundary.radius[0] = boundary.radius[1] = 0
-    boundary.near_cut = boundary.mutual_cut = boundary.dense_cut = 0
-    boundary.saddle = boundary.gap = boundary.relative_gap = INFINITY
+    boundary.cut[0] = 0
+    boundary.cut[1] = 0
+    boundary.radius[0] = 0
+    boundary.radius[1] = 0
+    boundary.near_cut = 0
+    boundary.mutual_cut = 0
+    boundary.dense_cut = 0
+    boundary.saddle = INFINITY
+    boundary.gap = INFINITY
+    boundary.relative_gap = INFINITY
     boundary.is_gone = False
 
 

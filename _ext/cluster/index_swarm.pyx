@@ -109,7 +109,8 @@ cdef class IndexSwarm(DimensionalSwarm):
         """Those centers of all particles that are nearest to some row, with their radii."""
         cdef Py_ssize_t a
         cdef Particle* particle
-        centers, radii = [], []
+        centers = []
+        radii = []
         for a in range(self.n_particles):
             particle = self.particles + a
             self.measure(self.current(particle).x, particle.dim)

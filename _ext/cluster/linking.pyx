@@ -88,7 +88,9 @@ cdef class Agglomeration:
         self.successors = np.zeros(2 * groups.n_leaves, dtype=np.intp)
 
     def run(self):
-        cdef Py_ssize_t b, step = 0, n = self.groups.n_leaves
+        cdef Py_ssize_t b
+        cdef Py_ssize_t step = 0
+        cdef Py_ssize_t n = self.groups.n_leaves
         cdef Py_ssize_t[:, ::1] children = np.zeros((n - 1, 2), dtype=np.intp)
         cdef double[::1] separations = np.zeros(n - 1), entropies = np.zeros(n - 1)
         cdef Group* one
@@ -108,7 +110,8 @@ cdef class Agglomeration:
                     continue
                 one = self.groups.groups + self.groups.boundaries[b].group[0]
                 other = self.groups.groups + self.groups.boundaries[b].group[1]
-                children[step, 0], children[step, 1] = one.node, other.node
+                children[step, 0] = one.node
+                children[step, 1] = other.node
                 separations[step] = self.separations[b]
                 entropies[step] = one.size * log(1 + other.size / one.size)
                 entropies[step] += other.size * log(1 + one.size / other.size)
@@ -121,7 +124,8 @@ cdef class Agglomeration:
         cdef Py_ssize_t gone, kept, pair, side, keeper = self.groups.boundaries[b].group[0]
         self.rank(b, INFINITY)
         for pair in range(self.groups.merge(b, &self.successors[0])):
-            gone, kept = self.successors[2 * pair], self.successors[2 * pair + 1]
+            gone = self.successors[2 * pair]
+            kept = self.successors[2 * pair + 1]
             if self.separations[gone] < self.separations[kept]:
                 self.rank(kept, self.separations[gone])
             self.rank(gone, INFINITY)
@@ -146,7 +150,8 @@ cdef class Agglomeration:
         cdef const Group* other = self.groups.groups + boundary.group[1]
         poll_signals(&self.poll_due)
         self.terms.describe(boundary, &terms)
-        self.judged_sizes[b, 0], self.judged_sizes[b, 1] = one.size, other.size
+        self.judged_sizes[b, 0] = one.size
+        self.judged_sizes[b, 1] = other.size
         self.rank(b, self.network.of(&terms))
         if self.record is not None:
             with gil:
@@ -157,7 +162,8 @@ cdef class Agglomeration:
         cdef Py_ssize_t left, right, place = (self.capacity + b) // 2
         self.separations[b] = separation
         while place > 0:
-            left, right = self.winners[2 * place], self.winners[2 * place + 1]
+            left = self.winners[2 * place]
+            right = self.winners[2 * place + 1]
             if self.separations[right] < self.separations[left]:
                 left = right
             if left == self.winners[place] != b:

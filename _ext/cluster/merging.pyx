@@ -49,9 +49,11 @@ cdef class MergeTree:
             keeper = -1
             for a in range(self.n_leaves):
                 if self.sizes[a] > 0 and (keeper < 0 or self.partner_costs[a] < self.costs[k]):
-                    keeper, self.costs[k] = a, self.partner_costs[a]
+                    keeper = a
+                    self.costs[k] = self.partner_costs[a]
             absorbed = self.partners[keeper]
-            self.keepers[k], self.absorbed[k] = keeper, absorbed
+            self.keepers[k] = keeper
+            self.absorbed[k] = absorbed
             self.merge(keeper, absorbed)
             # A union is never a cheaper partner than both its parts, so other choices stand.
             for a in range(self.n_leaves):
@@ -85,13 +87,16 @@ cdef class MergeTree:
         for b in range(self.n_leaves):
             if b == a or sizes[b] == 0:
                 continue
-            other, cost = &self.means[b, 0], 0
+            other = &self.means[b, 0]
+            cost = 0
             for j in range(self.n_features):
                 cost += (mean[j] - other[j]) * (mean[j] - other[j])
             cost *= sizes[a] / (sizes[a] + sizes[b]) * sizes[b]
             if partner == a or cost < least:
-                partner, least = b, cost
-        self.partners[a], self.partner_costs[a] = partner, least
+                partner = b
+                least = cost
+        self.partners[a] = partner
+        self.partner_costs[a] = least
         return 0
 
     cdef void merge(self, Py_ssize_t keeper, Py_ssize_t absorbed) noexcept nogil:

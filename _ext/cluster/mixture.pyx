@@ -52,10 +52,14 @@ cdef class Mixture:
     ):
         if not 0 < rows.shape[0] == weights.shape[0] or not 0 < rows.shape[1] <= MOST_COLUMNS:
             raise ValueError("rows must have a weight each, and from 1 to 24 columns.")
-        self.rows, self.weights, self.ridge = rows, weights, ridge
-        self.n_rows, self.width = rows.shape[0], rows.shape[1]
+        self.rows = rows
+        self.weights = weights
+        self.ridge = ridge
+        self.n_rows = rows.shape[0]
+        self.width = rows.shape[1]
         self.blocks = np.zeros(((self.n_rows + BLOCK - 1) // BLOCK, self.width * BLOCK))
-        self.pooled, self.gap = np.zeros((self.width, self.width)), np.zeros(padded(self.width))
+        self.pooled = np.zeros((self.width, self.width))
+        self.gap = np.zeros(padded(self.width))
         cdef Py_ssize_t b
         for b in range(self.blocks.shape[0]):
             pack(rows, b * BLOCK, &self.blocks[b, 0])
@@ -86,13 +90,15 @@ cdef class Mixture:
         count = np.max(labels) + 1
         self.owners = np.zeros((self.n_rows, OWNERS), dtype=np.int32)
         self.parts = np.zeros((self.n_rows, OWNERS))
-        self.owners.base[:, 0], self.parts.base[:, 0] = labels, 1
+        self.owners.base[:, 0] = labels
+        self.parts.base[:, 0] = 1
         self.sizes, self.offsets = np.zeros((2, count))
         self.means, self.shifts = np.zeros((2, count, self.width))
         self.costs = np.zeros((count, BLOCK))
         self.scatters = np.zeros((count, self.width, padded(self.width)))
         self.whiteners = np.zeros((count, self.width, self.width))
-        self.count, self.log_likelihood = count, -INFINITY
+        self.count = count
+        self.log_likelihood = -INFINITY
 
     cdef int find_means(self) except -1 nogil:
         """Sum up the clusters, and drop those that are too small, but never the largest."""
@@ -104,7 +110,8 @@ cdef class Mixture:
         for i in range(self.n_rows):
             for o in range(OWNERS):
                 if self.parts[i, o] > LEAST_PART:
-                    c, part = self.owners[i, o], self.parts[i, o] * self.weights[i]
+                    c = self.owners[i, o]
+                    part = self.parts[i, o] * self.weights[i]
                     self.sizes[c] += part
                     for j in range(self.width):
                         self.means[c, j] += part * self.rows[i, j]
@@ -113,7 +120,8 @@ cdef class Mixture:
         for c in range(self.count):
             numbers[c] = -1
             if self.sizes[c] >= min(LEAST_ROWS, largest):
-                numbers[c], self.sizes[kept] = kept, self.sizes[c]
+                numbers[c] = kept
+                self.sizes[kept] = self.sizes[c]
                 for j in range(self.width):
                     self.means[kept, j] = self.means[c, j] / self.sizes[kept]
                 kept += 1
@@ -175,7 +183,8 @@ cdef class Mixture:
     cdef void pool_scatters(self) noexcept nogil:
         """The covariance within all clusters, made rounder the more columns there are."""
         cdef Py_ssize_t a, b, c, d = self.width
-        cdef double variance = 0, round_rows = d * min(d * d / 64.0, 1)
+        cdef double variance = 0
+        cdef double round_rows = d * min(d * d / 64.0, 1)
         self.pooled[:, :] = 0
         for c in range(self.count):
             for a in range(d):
@@ -225,7 +234,8 @@ cdef class Mixture:
         cdef double part, square, leverage, rest
         for o in range(OWNERS):
             if self.parts[i, o] > LEAST_PART:
-                c, part = self.owners[i, o], self.parts[i, o] * min(self.weights[i], 1)
+                c = self.owners[i, o]
+                part = self.parts[i, o] * min(self.weights[i], 1)
                 square = costs[c * BLOCK] - self.offsets[c]
                 leverage = min(part * square / (self.sizes[c] + PRIOR_ROWS * self.width), 0.9)
                 rest = 1 - part / max(self.sizes[c], LEAST_ROWS)
@@ -244,9 +254,11 @@ cdef class Mixture:
             if costs[c * BLOCK] < least[OWNERS - 1]:
                 o = OWNERS - 1
                 while o > 0 and costs[c * BLOCK] < least[o - 1]:
-                    least[o], owners[o] = least[o - 1], owners[o - 1]
+                    least[o] = least[o - 1]
+                    owners[o] = owners[o - 1]
                     o -= 1
-                least[o], owners[o] = costs[c * BLOCK], c
+                least[o] = costs[c * BLOCK]
+                owners[o] = c
         memset(parts, 0, OWNERS * sizeof(double))
         parts[0] = 1
         self.log_likelihood -= self.weights[i] * least[0] / 2

@@ -22,7 +22,8 @@ def smallest(const float[:, ::1] values not None, Py_ssize_t count):
     cdef int n_below
     with nogil:
         for i in range(values.shape[0]):
-            row, bound = &values[i, 0], INFINITY
+            row = &values[i, 0]
+            bound = INFINITY
             for j in range(count):
                 least[j] = INFINITY
             for run in range((n + RUN - 1) // RUN):
@@ -41,14 +42,17 @@ def smallest(const float[:, ::1] values not None, Py_ssize_t count):
                             least[place] = least[place - 1]
                             columns[i, place] = columns[i, place - 1]
                             place -= 1
-                        least[place], columns[i, place] = row[j], j
+                        least[place] = row[j]
+                        columns[i, place] = j
                         bound = least[count - 1]
     return columns.base
 
 
 def return_ranks(const int32_t[:, ::1] indices not None):
     """For each edge, the rank from 1 of the edge that leads back, or 0 if none does."""
-    cdef Py_ssize_t i, j, rank, reverse, n = count_points(indices), degree = indices.shape[1]
+    cdef Py_ssize_t i, j, rank, reverse
+    cdef Py_ssize_t n = count_points(indices)
+    cdef Py_ssize_t degree = indices.shape[1]
     cdef uint8_t[:, ::1] ranks = np.zeros((n, degree), dtype=np.uint8)
     with nogil:
         for i in range(n):
@@ -56,7 +60,8 @@ def return_ranks(const int32_t[:, ::1] indices not None):
                 j = indices[i, rank]
                 for reverse in range(degree if j > i else 0):
                     if indices[j, reverse] == i:
-                        ranks[i, rank], ranks[j, reverse] = reverse + 1, rank + 1
+                        ranks[i, rank] = reverse + 1
+                        ranks[j, reverse] = rank + 1
                         break
     return ranks.base
 
@@ -72,7 +77,9 @@ def grow_pieces(
     Points join along `edges`, given shortest first by their places in `indices`. Pieces of
     different cells join only while one has fewer than `least_size` points.
     """
-    cdef Py_ssize_t i, n = count_points(indices), degree = indices.shape[1]
+    cdef Py_ssize_t i
+    cdef Py_ssize_t n = count_points(indices)
+    cdef Py_ssize_t degree = indices.shape[1]
     if cells.shape[0] != n or not 0 <= np.min(edges) <= np.max(edges) < n * degree:
         raise ValueError("Each point needs a cell, and edges must be places in indices.")
     cdef int32_t[::1] parents = np.arange(n, dtype=np.int32), sizes = np.ones(n, dtype=np.int32)

@@ -30,7 +30,9 @@ def overlaps(
     const double[::1] weights not None,
 ):
     """The occupied cells of two partitions' contingency table: rows, columns and weights."""
-    cdef Py_ssize_t i, place, n = weights.shape[0], n_cells = 0
+    cdef Py_ssize_t i, place
+    cdef Py_ssize_t n = weights.shape[0]
+    cdef Py_ssize_t n_cells = 0
     if not one.shape[0] == other.shape[0] == n or min(np.min(one), np.min(other)) < 0:
         raise ValueError("Each point needs a weight, and labels of 0 or more.")
     cdef const Py_ssize_t[::1] order = sort_by_label(one, np.max(one) + 1)
@@ -96,7 +98,9 @@ cdef class References:
         cdef double[::1] shared_pairs = np.zeros(n_references)
         cdef double[:, :, ::1] found = np.zeros((3, count, n_references))
         cdef Py_ssize_t c, i, r, place = 0
-        cdef double size, own_pairs = 0, poll_due = 0
+        cdef double size
+        cdef double own_pairs = 0
+        cdef double poll_due = 0
         with nogil:
             for c in range(count):
                 poll_signals(&poll_due)

@@ -39,16 +39,20 @@ _SMOOTHERS = np.vstack([np.exp(-((_OFFSETS / bandwidth) ** 2) / 2) for bandwidth
 
 cdef class Terms:
     def __init__(self, Groups groups not None):
-        self.groups, self.smoothers = groups, _SMOOTHERS
-        self.matrix, self.axis = np.zeros((groups.width, groups.stride)), np.zeros(groups.width)
+        self.groups = groups
+        self.smoothers = _SMOOTHERS
+        self.matrix = np.zeros((groups.width, groups.stride))
+        self.axis = np.zeros(groups.width)
 
     cdef void describe(self, const Boundary* boundary, BoundaryTerms* terms) noexcept nogil:
         cdef const Group* groups = self.groups.groups
         cdef bint side = groups[boundary.group[1]].size < groups[boundary.group[0]].size
-        cdef Py_ssize_t small = boundary.group[side], large = boundary.group[1 - side]
+        cdef Py_ssize_t small = boundary.group[side]
+        cdef Py_ssize_t large = boundary.group[1 - side]
         cdef const Group* a = groups + small
         cdef const Group* b = groups + large
-        cdef double size = a.size + b.size, cut = cut_of(boundary)
+        cdef double size = a.size + b.size
+        cdef double cut = cut_of(boundary)
         cdef double dimension = size / (a.inverse_dimension + b.inverse_dimension)
         # Log radii vary less in more dimensions, by about this factor.
         cdef double power = sqrt(dimension)
@@ -72,7 +76,8 @@ cdef class Terms:
         self, const Boundary* boundary, bint side, double power, SideTerms* terms
     ) noexcept nogil:
         cdef const Group* group = self.groups.groups + boundary.group[side]
-        cdef double size = group.size, cut = cut_of(boundary)
+        cdef double size = group.size
+        cdef double cut = cut_of(boundary)
         self.of_group(boundary.group[side], power, terms)
         terms.cut_share = log((cut + 1) / (max(group.cut, cut) + 1))
         terms.bisection = log((cut + 1) / (group.bisection + 1))
@@ -84,7 +89,9 @@ cdef class Terms:
     cdef void of_group(self, Py_ssize_t number, double power, SideTerms* terms) noexcept nogil:
         """The terms of a side that do not depend on the boundary."""
         cdef const Group* group = self.groups.groups + number
-        cdef double size = group.size, radius = group.radius / size, d = self.groups.width
+        cdef double size = group.size
+        cdef double radius = group.radius / size
+        cdef double d = self.groups.width
         cdef double radius_variance = max(group.radius_squared / size - radius * radius, 0)
         self.measure(number)
         terms.size = log(size + 1)
@@ -98,8 +105,13 @@ cdef class Terms:
         """How far apart the groups are as Gaussians. It sets `axis` to their discriminant."""
         cdef const Group* a = self.groups.groups + one
         cdef const Group* b = self.groups.groups + other
-        cdef Py_ssize_t i, j, d = self.groups.width, stride = self.groups.stride
-        cdef double size = a.size + b.size, square = 0, trace = 0, mahalanobis = 0
+        cdef Py_ssize_t i, j
+        cdef Py_ssize_t d = self.groups.width
+        cdef Py_ssize_t stride = self.groups.stride
+        cdef double size = a.size + b.size
+        cdef double square = 0
+        cdef double trace = 0
+        cdef double mahalanobis = 0
         cdef double ridge = 2 * exp(2 * (a.near_radius + b.near_radius) / size)
         cdef double* axis = &self.axis[0]
         cdef double* within = &self.matrix[0, 0]
@@ -137,7 +149,8 @@ cdef class Terms:
         cdef double[N_PLACES] heights
         cdef double[3] powers = [0, 0, 0]
         cdef double size = self.groups.groups[one].size + self.groups.groups[other].size
-        cdef double origin = 0, mean = self.groups.groups[other].size / size
+        cdef double origin = 0
+        cdef double mean = self.groups.groups[other].size / size
         cdef Py_ssize_t j, band
         for j in range(self.groups.width):
             origin += self.axis[j] * self.groups.means[one, j]
@@ -148,7 +161,9 @@ cdef class Terms:
             for j in range(N_PLACES):
                 heights[j] = kernels.dot(counts, &self.smoothers[band * N_PLACES + j, 0], N_BINS)
             find_valley(heights, &terms.wide_valley if band else &terms.valley)
-        cdef double m2 = powers[0] / size, m3 = powers[1] / size, m4 = powers[2] / size
+        cdef double m2 = powers[0] / size
+        cdef double m3 = powers[1] / size
+        cdef double m4 = powers[2] / size
         m4 += mean * (-4 * m3 + mean * (6 * m2 - 3 * mean * mean))
         m3 += mean * (2 * mean * mean - 3 * m2)
         m2 = max(m2 - mean * mean, 1e-12)
@@ -163,7 +178,8 @@ cdef class Terms:
         if group.is_measured:
             return
         cdef double ridge = exp(2 * group.near_radius / group.size)
-        group.is_measured, group.variance = True, 0
+        group.is_measured = True
+        group.variance = 0
         for i in range(d):
             for j in range(i + 1):
                 self.matrix[i, j] = self.groups.scatters[number, i, j]
@@ -177,19 +193,25 @@ cdef class Terms:
     ) noexcept nogil:
         """Add a group's points to the histogram, and to the sums of powers 2 to 4."""
         cdef Py_ssize_t i, start, stop, count, leaf = self.groups.groups[group].first_leaf
-        cdef Py_ssize_t d = self.groups.width, stride = self.groups.columns.shape[1]
+        cdef Py_ssize_t d = self.groups.width
+        cdef Py_ssize_t stride = self.groups.columns.shape[1]
         cdef double[CHUNK] places
-        cdef double t, spot, weight, second = 0, third = 0, fourth = 0
+        cdef double t, spot, weight
+        cdef double second = 0
+        cdef double third = 0
+        cdef double fourth = 0
         cdef const double* weights = &self.groups.weights[0]
         while leaf >= 0:
-            start, stop = self.groups.starts[leaf], self.groups.starts[leaf + 1]
+            start = self.groups.starts[leaf]
+            stop = self.groups.starts[leaf + 1]
             while start < stop:
                 count = min(stop - start, <Py_ssize_t> CHUNK)
                 kernels.combine(
                     &self.axis[0], d, &self.groups.columns[0, start], stride, count, places
                 )
                 for i in range(count):
-                    t, weight = places[i] - origin, weights[start + i]
+                    t = places[i] - origin
+                    weight = weights[start + i]
                     spot = (t + 1) * BINS_PER_UNIT
                     if 0 <= spot < N_BINS:
                         counts[<int> spot] += weight
@@ -207,7 +229,10 @@ cdef class Terms:
 cdef void find_valley(const double* heights, Valley* valley) noexcept nogil:
     """The valley most beyond chance: its height over the lower peak, and its z-score."""
     cdef double[N_PLACES] left
-    cdef double peak, z, right = heights[N_PLACES - 1], deepest = -INFINITY, ratio = 1
+    cdef double peak, z
+    cdef double right = heights[N_PLACES - 1]
+    cdef double deepest = -INFINITY
+    cdef double ratio = 1
     cdef Py_ssize_t j
     left[1] = heights[0]
     for j in range(2, N_PLACES):
@@ -216,7 +241,8 @@ cdef void find_valley(const double* heights, Valley* valley) noexcept nogil:
         peak = min(left[j], right)
         z = (peak - heights[j]) / sqrt(peak + heights[j] + 1)
         if z > deepest:
-            deepest, ratio = z, (heights[j] + 0.5) / (peak + 0.5)
+            deepest = z
+            ratio = (heights[j] + 0.5) / (peak + 0.5)
         right = max(right, heights[j])
     valley.height = log(ratio + 0.05)
     valley.z_score = squash(deepest)

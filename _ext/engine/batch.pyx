@@ -22,14 +22,17 @@ cdef class Batch(Stateful):
     """
 
     def __init__(self, Search search not None, int64_t steps_left, Polytope polytope=None):
-        capacity, self.polytope = search.points.shape[0], polytope
+        capacity = search.points.shape[0]
+        self.polytope = polytope
         self.basin = None
-        self.search, self.steps_left = self.keep("search", search), steps_left
+        self.search = self.keep("search", search)
+        self.steps_left = steps_left
         self.values = self.keep("values", np.zeros(capacity))
         self.violations = self.keep("violations", np.zeros(capacity))
         self.status = self.keep("status", np.zeros(capacity, np.uint8), (WAITING, COUNTED))
         self.is_barred = self.keep("is_barred", np.zeros(capacity, np.uint8))
-        self.ranked_values, self.addresses = np.zeros(capacity), np.zeros(capacity, np.uintp)
+        self.ranked_values = np.zeros(capacity)
+        self.addresses = np.zeros(capacity, np.uintp)
         if search.space.needs_decoding:
             self.decoded = zero_rows(capacity, search.space.full_dim)
         self.keep_attributes(("n_admitted", "n_open"), (0, capacity))
@@ -106,7 +109,8 @@ cdef class Batch(Stateful):
         status = np.asarray(self.status)[:self.n_admitted]
         is_known = status == ANSWERED if only_uncounted else status >= ANSWERED
         indices = np.flatnonzero(is_known & (np.asarray(self.is_barred)[:self.n_admitted] == 0))
-        values, violations = np.asarray(self.values), np.asarray(self.violations)
+        values = np.asarray(self.values)
+        violations = np.asarray(self.violations)
         return self.rows(indices), values[indices], violations[indices]
 
     def results_by_row(self):
@@ -142,7 +146,9 @@ cdef class Batch(Stateful):
 
     cdef int propose(self) except -1 nogil:
         cdef Py_ssize_t i
-        self.n_admitted, self.has_ticked, self.is_ready = 0, False, False
+        self.n_admitted = 0
+        self.has_ticked = False
+        self.is_ready = False
         self.search.propose()
         for i in range(self.search.n_chosen if self.polytope is not None else 0):
             self.polytope.repair(self.row(i))
@@ -177,7 +183,9 @@ cdef class Batch(Stateful):
             if self.status[i] < ANSWERED:
                 self.violations[i] = violations[i]
             if is_barred[i] and self.status[i] == WAITING:
-                self.status[i], self.is_barred[i], self.values[i] = ANSWERED, True, INFINITY
+                self.status[i] = ANSWERED
+                self.is_barred[i] = True
+                self.values[i] = INFINITY
                 if self.vectors is not None:
                     self.vectors[i] = np.nan
                 if self.returned is not None:
@@ -224,16 +232,20 @@ cdef class Batch(Stateful):
         cdef Py_ssize_t i, winner = 0
         cdef double* values = &self.ranked_values[0]
         cdef double* violations = &self.violations[0]
-        cdef double least_value = INFINITY, least_violation = INFINITY
+        cdef double least_value = INFINITY
+        cdef double least_violation = INFINITY
         memcpy(values, &self.values[0], self.n_admitted * sizeof(double))
         for i in range(self.n_admitted):
             if not values[i] < INFINITY and not self.is_barred[i]:
-                values[i] = violations[i] = INFINITY
+                values[i] = INFINITY
+                violations[i] = INFINITY
             # Most points fail the first test, which is cheap.
             if (values[i] < least_value or violations[i] < least_violation) and is_better(
                 violations[i], values[i], least_violation, least_value
             ):
-                winner, least_value, least_violation = i, values[i], violations[i]
+                winner = i
+                least_value = values[i]
+                least_violation = violations[i]
         return winner
 
     cdef int deliver(self) except -1 nogil:

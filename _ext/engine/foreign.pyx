@@ -48,7 +48,8 @@ cdef class FailureWatch:
         if not (is_ours and self.has_reported):
             self.usual_hook(unraisable)
         if is_ours:
-            call_state, self.has_reported = FAILED, True
+            call_state = FAILED
+            self.has_reported = True
 
     cdef void release(self) noexcept:
         self.n_users -= 1
@@ -60,7 +61,8 @@ cdef FailureWatch acquire_watch():
     cdef FailureWatch watch
     if not isinstance(sys.unraisablehook, FailureWatch):
         watch = FailureWatch()
-        watch.usual_hook, sys.unraisablehook = sys.unraisablehook, watch
+        watch.usual_hook = sys.unraisablehook
+        sys.unraisablehook = watch
     watch = sys.unraisablehook
     watch.n_users += 1
     return watch
@@ -78,10 +80,12 @@ cdef class ForeignObjective(Objective):
     cdef double poll_due
 
     def __init__(self, owner, capsule, bint takes_data, Py_ssize_t max_dim):
-        self.owner, self.takes_data = owner, takes_data
+        self.owner = owner
+        self.takes_data = takes_data
         self.function = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
         self.user_data = PyCapsule_GetContext(capsule)
-        self.scratch, self.watch = zero_rows(max_dim), acquire_watch()
+        self.scratch = zero_rows(max_dim)
+        self.watch = acquire_watch()
 
     def __del__(self):
         if self.watch is not None:

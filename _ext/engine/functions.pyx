@@ -18,7 +18,9 @@ cdef class Formula:
     cdef double sign, constant
 
     def __init__(self, Term term=simd.TERM_SQUARE, double sign=1, double constant=0):
-        self.term, self.sign, self.constant = term, sign, constant
+        self.term = term
+        self.sign = sign
+        self.constant = constant
 
     cdef void values(
         self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* out, double* scratch
@@ -100,7 +102,8 @@ cdef class SquaredPartialSums(Formula):
         cdef Py_ssize_t i, j
         cdef double partial, total
         for i in range(count):
-            partial = total = 0
+            partial = 0
+            total = 0
             for j in range(dim):
                 partial += rows[i][j]
                 total += partial * partial
@@ -159,7 +162,8 @@ cdef class Function(Objective):
     def __init__(self, name, Py_ssize_t max_dim, shift, rotation, bias):
         self.formula = FORMULAS[name]
         self.shifted, self.rotated, self.scratch = zero_rows(3, max_dim)
-        self.is_shifted, self.is_rotated = shift is not None, rotation is not None
+        self.is_shifted = shift is not None
+        self.is_rotated = rotation is not None
         if self.is_shifted:
             self.shift = as_rows(shift)
         if self.is_rotated:

@@ -42,7 +42,9 @@ cdef class Engine(Stateful):
     cdef readonly bint is_steering
 
     def __init__(self, Space space not None, constraints, double target, Py_ssize_t n_recent):
-        self.space, self.constraints, self.target = space, constraints, target
+        self.space = space
+        self.constraints = constraints
+        self.target = target
         self.best = self.keep("best", Best(space.dim))
         self.history = self.keep("history", History())
         self.recent = self.keep("recent", Recent(n_recent, space.dim))
@@ -161,9 +163,11 @@ cdef class Engine(Stateful):
 
     cdef int steer(self, Batch batch) except -1:
         while batch.search.needs_steering():
-            self.in_user_code = self.is_steering = True
+            self.in_user_code = True
+            self.is_steering = True
             answers = batch.search.consult(batch)
-            self.in_user_code = self.is_steering = False
+            self.in_user_code = False
+            self.is_steering = False
             batch.search.follow(answers)
         return 0
 
@@ -171,7 +175,9 @@ cdef class Engine(Stateful):
         self, Batch batch, Objective objective, double deadline, bint one_by_one
     ) except -1 nogil:
         """Evaluate each stretch of waiting points. Return whether there was time for all."""
-        cdef Py_ssize_t start = 0, end, count = batch.n_admitted
+        cdef Py_ssize_t end
+        cdef Py_ssize_t start = 0
+        cdef Py_ssize_t count = batch.n_admitted
         self.in_user_code = True
         while start < count:
             end = start + 1
@@ -218,7 +224,8 @@ cdef class Engine(Stateful):
 
     cdef void count(self, Batch batch, Py_ssize_t winner) noexcept nogil:
         cdef Py_ssize_t i, n_barred = 0
-        cdef double value = batch.values[winner], violation = batch.violations[winner]
+        cdef double value = batch.values[winner]
+        cdef double violation = batch.violations[winner]
         if self.constraints is not None or self.ledger is not None or self.recent.capacity > 0:
             for i in range(batch.n_admitted):
                 if batch.status[i] == ANSWERED and batch.is_barred[i]:

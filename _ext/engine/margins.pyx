@@ -14,7 +14,8 @@ cdef class LinearRows:
     def __init__(self, matrix):
         """`matrix` is in CSR form, and points must have as many columns."""
         self.data = np.array(matrix.data, dtype=np.float64)
-        self.indices, self.starts = matrix.indices.astype(np.intp), matrix.indptr.astype(np.intp)
+        self.indices = matrix.indices.astype(np.intp)
+        self.starts = matrix.indptr.astype(np.intp)
 
     def __call__(self, const double[:, :] points):
         table = np.empty((points.shape[0], self.starts.shape[0] - 1))
@@ -41,15 +42,19 @@ cdef class Margins:
     cdef const unsigned char[::1] is_equality, is_kept
 
     def __init__(self, columns, offsets, signs, allowances, is_equality, is_kept):
-        self.columns, self.offsets, self.signs = columns, offsets, signs
+        self.columns = columns
+        self.offsets = offsets
+        self.signs = signs
         self.allowances = allowances
-        self.is_equality, self.is_kept = is_equality.view(np.uint8), is_kept.view(np.uint8)
+        self.is_equality = is_equality.view(np.uint8)
+        self.is_kept = is_kept.view(np.uint8)
 
     def judge(self, const double[:, :] values):
         """The margins; the sum of what they lack, infinite where one is NaN; and which points
         are barred."""
         cdef Py_ssize_t i, k, count = values.shape[0]
-        table, totals = np.empty((count, self.columns.shape[0])), np.zeros(count)
+        table = np.empty((count, self.columns.shape[0]))
+        totals = np.zeros(count)
         flags = np.zeros(count, np.uint8)
         cdef double[:, ::1] margins = table
         cdef double[::1] violations = totals

@@ -37,7 +37,9 @@ cdef class Objective:
     def __call__(self, points):
         """The values at the rows of a 2-D array."""
         cdef double[:, ::1] rows = as_rows(points)
-        cdef Py_ssize_t i, count = rows.shape[0], dim = points.shape[1]
+        cdef Py_ssize_t i
+        cdef Py_ssize_t count = rows.shape[0]
+        cdef Py_ssize_t dim = points.shape[1]
         cdef uintptr_t[::1] addresses = np.empty(count, dtype=np.uintp)
         values = np.empty(count)
         cdef double[::1] out = values
@@ -100,7 +102,10 @@ cdef class PointwiseObjective(Objective):
     cdef tuple args
 
     def __init__(self, fun, tuple args, is_excused=None):
-        self.fun, self.args, self.is_excused, self.needs_gil = fun, args, is_excused, True
+        self.fun = fun
+        self.args = args
+        self.is_excused = is_excused
+        self.needs_gil = True
 
     cdef int evaluate(
         self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* values
@@ -135,7 +140,10 @@ cdef class BatchObjective(Objective):
     cdef bint transposed
 
     def __init__(self, fun, tuple args, bint transposed):
-        self.fun, self.args, self.transposed, self.needs_gil = fun, args, transposed, True
+        self.fun = fun
+        self.args = args
+        self.transposed = transposed
+        self.needs_gil = True
 
     cdef int evaluate(
         self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* values
@@ -183,7 +191,9 @@ cdef class PythonScores(ComponentScores):
     cdef tuple args
 
     def __init__(self, fun, tuple args):
-        self.fun, self.args, self.needs_gil = fun, args, True
+        self.fun = fun
+        self.args = args
+        self.needs_gil = True
 
     cdef int score(self, double* row, Py_ssize_t dim, double* scores) except -1 nogil:
         with gil:

@@ -30,13 +30,17 @@ cdef class Polytope:
     def __init__(self, Space space not None, normals, offsets, is_equality, tolerance, width):
         m, n = normals.shape
         is_integer = np.asarray(space.is_integer) == 1
-        lower, upper = np.asarray(space.lower)[:n], np.asarray(space.upper)[:n]
+        lower = np.asarray(space.lower)[:n]
+        upper = np.asarray(space.upper)[:n]
         shares = width / width.max()
         # Powers of two, so that sums of whole numbers stay exact.
         scales = np.ldexp(1.0, -np.frexp(np.hypot.reduce(normals * shares, axis=1, initial=0))[1])
         is_involved = normals.any(axis=0)
-        self.space, self.n_rows, self.can_project = space, m, m <= MOST_PROJECTED_ROWS
-        self.normals, self.offsets = as_rows(normals * scales[:, None]), offsets * scales
+        self.space = space
+        self.n_rows = m
+        self.can_project = m <= MOST_PROJECTED_ROWS
+        self.normals = as_rows(normals * scales[:, None])
+        self.offsets = offsets * scales
         self.allowances = scales * np.where(is_equality, tolerance, 0)
         self.is_equality = is_equality.astype(np.uint8)
         self.is_involved = is_involved.astype(np.uint8)
@@ -48,7 +52,8 @@ cdef class Polytope:
         self.origin, self.unclipped, self.weights, self.push, self.keys = zero_rows(5, n)
         self.margins, self.multipliers, self.residuals, self.direction = np.zeros((4, m))
         self.gram = np.zeros((m, m) if self.can_project else (1, 1))
-        self.working, self.ranking = np.zeros(m, np.intp), Ranking(n)
+        self.working = np.zeros(m, np.intp)
+        self.ranking = Ranking(n)
 
     def repaired(self, point):
         repaired = np.array(point, dtype=np.float64).reshape(self.space.dim)
@@ -141,7 +146,8 @@ cdef class Polytope:
                 after = self.lack_after(margins, j, step)
                 if after < lack and self.lower[j] <= x[j] + step <= self.upper[j]:
                     self.shift(margins, j, step)
-                    x[j], lack = x[j] + step, after
+                    x[j] = x[j] + step
+                    lack = after
 
     cdef bint project(self, double* x, bint moves_integers) noexcept nogil:
         """Return whether the nearest point was found.
@@ -168,12 +174,14 @@ cdef class Polytope:
             if not self.choose_rows(x, clearance):
                 return True
             self.find_direction()
-            longest, blocking = INFINITY, -1
+            longest = INFINITY
+            blocking = -1
             for k in range(self.n_working):
                 row = self.working[k]
                 if not self.is_equality[row] and self.direction[k] < 0:
                     if self.multipliers[row] < -longest * self.direction[k]:
-                        longest, blocking = -self.multipliers[row] / self.direction[k], row
+                        longest = -self.multipliers[row] / self.direction[k]
+                        blocking = row
             self.combine_normals()
             step = self.step_length(x, longest)
             if not 0 < step < INFINITY:
@@ -193,10 +201,12 @@ cdef class Polytope:
         cdef bint is_missed = False
         self.n_working = 0
         for i in range(self.n_rows):
-            total, size = 0, fabs(self.offsets[i])
+            total = 0
+            size = fabs(self.offsets[i])
             for j in range(self.space.dim):
                 term = self.normals[i, j] * x[j]
-                total, size = total + term, size + fabs(term)
+                total = total + term
+                size = size + fabs(term)
                 # A point that is moved to 0 keeps the rounding error of where it came from.
                 size += 1e-6 * fabs(self.normals[i, j] * self.origin[j])
             noise = (2 + sqrt(self.space.dim)) * DBL_EPSILON * size
@@ -256,14 +266,19 @@ cdef class Polytope:
 
     cdef double step_length(self, const double* x, double longest) noexcept nogil:
         """Newton's step, or less where the dual peaks. It has no peak if nothing is feasible."""
-        cdef double first = 0, low = 0, high = min(1, longest), step = high
+        cdef double first = 0
+        cdef double low = 0
+        cdef double high = min(1, longest)
+        cdef double step = high
         cdef double rise, curvature, speed, moved, guess
         cdef Py_ssize_t j, k
         cdef bint has_more
         for k in range(self.n_working):
             first += self.direction[k] * self.residuals[self.working[k]]
         for _ in range(100):
-            rise, curvature, has_more = first, 0, False
+            rise = first
+            curvature = 0
+            has_more = False
             for j in range(self.space.dim):
                 speed = self.weights[j] * self.push[j]
                 moved = self.unclipped[j] + step * speed

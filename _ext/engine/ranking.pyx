@@ -12,7 +12,8 @@ cdef void sort_by(
     cdef Py_ssize_t i, j, k, item, half = count // 2
     if count <= 16:
         for i in range(1, count):
-            item, j = order[i], i
+            item = order[i]
+            j = i
             while j > 0 and keys[item] < keys[order[j - 1]]:
                 order[j] = order[j - 1]
                 j -= 1
@@ -21,7 +22,9 @@ cdef void sort_by(
     sort_by(keys, order, half, scratch)
     sort_by(keys, order + half, count - half, scratch)
     memcpy(scratch, order, half * sizeof(Py_ssize_t))
-    i, j, k = 0, half, 0
+    i = 0
+    j = half
+    k = 0
     while i < half:
         if j < count and keys[order[j]] < keys[scratch[i]]:
             order[k] = order[j]

@@ -46,7 +46,8 @@ cdef class Recent(Stateful):
     """The last `capacity` evaluations, as rows of (value, violation, free variables)."""
 
     def __init__(self, Py_ssize_t capacity, Py_ssize_t dim):
-        self.capacity, self.dim = capacity, dim
+        self.capacity = capacity
+        self.dim = dim
         self.entries = np.empty((capacity, dim + 2))
 
     def table(self):
@@ -65,6 +66,7 @@ cdef class Recent(Stateful):
 
     cdef void add(self, const double* row, double value, double violation) noexcept nogil:
         cdef double* entry = &self.entries[self.n_added % self.capacity, 0]
-        entry[0], entry[1] = value, violation
+        entry[0] = value
+        entry[1] = violation
         memcpy(entry + 2, row, self.dim * sizeof(double))
         self.n_added += 1

@@ -58,19 +58,24 @@ cdef class Random(Stateful):
 
 cdef inline void draw_pairs(Random random, double* out, Py_ssize_t count) noexcept nogil:
     """Points in the unit circle. One outside is overwritten, which needs no branch."""
-    cdef Py_ssize_t j = 0, left = random.n_pooled
+    cdef Py_ssize_t j = 0
+    cdef Py_ssize_t left = random.n_pooled
     cdef const double* pool = &random.pool[0]
     cdef double a, b
     while j < count:
         if left >= 2:
-            a, b, left = pool[left - 1], pool[left - 2], left - 2
+            a = pool[left - 1]
+            b = pool[left - 2]
+            left = left - 2
         else:
             random.n_pooled = left
             a = random.uniform()
             b = random.uniform()
             left = random.n_pooled
-        a, b = 2 * a - 1, 2 * b - 1
-        out[j], out[j + 1] = a, b
+        a = 2 * a - 1
+        b = 2 * b - 1
+        out[j] = a
+        out[j + 1] = b
         j += 2 * (a * a + b * b < 1)
     random.n_pooled = left
 

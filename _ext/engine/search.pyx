@@ -15,8 +15,10 @@ cdef class Best(Stateful):
 
     def __init__(self, Py_ssize_t dim):
         row = zero_rows(max(dim, 1))
-        self.row, self.x = row, self.keep("x", row[:dim])
-        self.value = self.violation = INFINITY
+        self.row = row
+        self.x = self.keep("x", row[:dim])
+        self.value = INFINITY
+        self.violation = INFINITY
         self.keep_attributes(("value", "violation", "exists"))
 
     cdef bint offer(self, const double* row, double value, double violation) noexcept nogil:
@@ -27,7 +29,9 @@ cdef class Best(Stateful):
         ):
             return False
         memcpy(&self.row[0], row, self.row.shape[0] * sizeof(double))
-        self.value, self.violation, self.exists = value, violation, True
+        self.value = value
+        self.violation = violation
+        self.exists = True
         return True
 
 
@@ -129,7 +133,8 @@ cdef class Slack(Stateful):
     """
 
     def __init__(self, bint has_equalities, double shrink):
-        self.level, self.shrink = INFINITY if has_equalities else 0, shrink
+        self.level = INFINITY if has_equalities else 0
+        self.shrink = shrink
         self.keep_attributes(("level",))
 
     cdef void tighten(self, const double* violations, Py_ssize_t count) noexcept nogil:

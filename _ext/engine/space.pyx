@@ -18,9 +18,12 @@ cdef class Space:
     """
 
     def __init__(self, lower, upper, is_integer, columns, fixed):
-        self.dim, self.full_dim = len(columns), len(fixed)
+        self.dim = len(columns)
+        self.full_dim = len(fixed)
         self.stride = padded(self.dim)
-        self.lower, self.upper, self.fixed = as_rows(lower), as_rows(upper), as_rows(fixed)
+        self.lower = as_rows(lower)
+        self.upper = as_rows(upper)
+        self.fixed = as_rows(fixed)
         self.columns = np.array(columns, dtype=np.intp)
         self.is_integer = np.array(is_integer, dtype=np.uint8)
         self.n_integers = np.count_nonzero(is_integer)

@@ -79,7 +79,8 @@ cdef class VectorObjective(Objective):
     cdef object tabulate
 
     def __init__(self, tabulate):
-        self.tabulate, self.needs_gil = tabulate, True
+        self.tabulate = tabulate
+        self.needs_gil = True
 
     cdef int evaluate(
         self, double** rows, Py_ssize_t count, Py_ssize_t dim, double* values

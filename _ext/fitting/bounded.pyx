@@ -20,7 +20,8 @@ cdef class BoundedLeastSquares:
     """
 
     def __init__(self, Py_ssize_t size):
-        self.size, self.factor = size, np.zeros((size + 1, size + 1))
+        self.size = size
+        self.factor = np.zeros((size + 1, size + 1))
         self.low, self.high, self.solution, self.walls = np.zeros((4, size))
         self.goal, self.misses, self.strengths, self.rotated = np.zeros((4, size))
         self.left, self.right = np.zeros((2, size, size))
@@ -54,7 +55,10 @@ cdef class BoundedLeastSquares:
 
     cdef bint aim(self, double radius, double cutoff) noexcept nogil:
         """Set `goal` to the best point that keeps the held variables. Return whether it could."""
-        cdef int m = <int> self.size, n = 0, n_work = <int> self.work.shape[0], info = 0
+        cdef int m = <int> self.size
+        cdef int n = 0
+        cdef int n_work = <int> self.work.shape[0]
+        cdef int info = 0
         cdef Py_ssize_t i, j, k, rank = 0
         cdef double room = radius * radius
         for j in range(m):
@@ -94,7 +98,8 @@ cdef class BoundedLeastSquares:
         cdef double squared, slope, curvature, part
         self.damping = 0
         for _ in range(30):
-            squared = slope = 0
+            squared = 0
+            slope = 0
             for k in range(rank):
                 curvature = self.strengths[k] ** 2 + self.damping
                 part = (self.rotated[k] / curvature) ** 2
@@ -113,7 +118,8 @@ cdef class BoundedLeastSquares:
             if wall != self.goal[j]:
                 reach = (wall - self.solution[j]) / (self.goal[j] - self.solution[j])
                 if reach <= share:
-                    first, share = j, reach
+                    first = j
+                    share = reach
         for j in range(self.size):
             self.solution[j] += share * (self.goal[j] - self.solution[j])
         if first >= 0:
@@ -128,12 +134,14 @@ cdef class BoundedLeastSquares:
         self.measure_misses(False)
         for j in range(self.size):
             if self.walls[j]:
-                slope, size = self.damping * self.solution[j], 0
+                slope = self.damping * self.solution[j]
+                size = 0
                 for i in range(j + 1):
                     slope += self.factor[i, j] * self.misses[i]
                     size += fabs(self.factor[i, j] * self.factor[i, self.size])
                 if self.walls[j] * slope > fmax(most, 1e-14 * size):
-                    chosen, most = j, self.walls[j] * slope
+                    chosen = j
+                    most = self.walls[j] * slope
         if chosen >= 0:
             self.walls[chosen] = 0
         return chosen >= 0

@@ -12,7 +12,8 @@ from libc.math cimport fabs, fmax, fmin, isfinite, isnan, pow
 from pyswarmkit._ext.fitting.factorization cimport length
 
 # A difference is taken again if its step was this many times too long or too short.
-cdef double ONE_SIDED_SLACK = 300, CENTRAL_SLACK = 10
+cdef double ONE_SIDED_SLACK = 300
+cdef double CENTRAL_SLACK = 10
 
 
 cdef class Differences:
@@ -41,19 +42,28 @@ cdef class Differences:
         self, columns, low, high, typical, strides, double precision, double magnitude,
         double spread,
     ):
-        self.columns, self.low, self.high = columns, low, high
-        self.typical, self.strides = typical, strides
-        self.precision, self.magnitude, self.spread = precision, magnitude, spread
+        self.columns = columns
+        self.low = low
+        self.high = high
+        self.typical = typical
+        self.strides = strides
+        self.precision = precision
+        self.magnitude = magnitude
+        self.spread = spread
         self.norms, self.errors, self.steps, self.sides, self.near, self.far = np.zeros(
             (6, len(columns))
         )
         self.norms.fill(np.nan)
-        self.norm, self.error, self.pending = self.norms, self.errors, np.array(columns)
+        self.norm = self.norms
+        self.error = self.errors
+        self.pending = np.array(columns)
 
     def begin(self, const double[::1] x, double distance, bint is_central):
         """At `x` the residuals have the length `distance`."""
         cdef Py_ssize_t k
-        self.x, self.distance, self.is_central = x, distance, is_central
+        self.x = x
+        self.distance = distance
+        self.is_central = is_central
         self.n_pending = self.columns.shape[0]
         for k in range(self.n_pending):
             self.steps[k] = self.best_step(k)
@@ -70,20 +80,24 @@ cdef class Differences:
             rows[p, :] = self.x
         for p in range(count):
             k = self.pending[p]
-            j, step = self.columns[k], self.sides[k] * self.steps[k]
+            j = self.columns[k]
+            step = self.sides[k] * self.steps[k]
             step = step if self.fits(j, 2 * step) else -step
             rows[p, j] = self.moved(j, step)
             self.near[k] = rows[p, j] - self.x[j]
             if self.is_central:
                 other = self.moved(j, -step if self.fits(j, -step) else 2 * step)
-                rows[count + p, j], self.far[k] = other, other - self.x[j]
+                rows[count + p, j] = other
+                self.far[k] = other - self.x[j]
         return table
 
     def differentiate(
         self, const double[:, ::1] vectors, const double[::1] residuals, double[:, ::1] jacobian
     ):
         """Fill in the pending rows of `jacobian`, with 0 where that fails. Return their norms."""
-        cdef Py_ssize_t p, k, count = self.n_pending, size = residuals.shape[0]
+        cdef Py_ssize_t p, k
+        cdef Py_ssize_t count = self.n_pending
+        cdef Py_ssize_t size = residuals.shape[0]
         if not (
             vectors.shape[0] == count * (1 + self.is_central)
             and jacobian.shape[0] == self.columns.shape[0]
@@ -122,8 +136,10 @@ cdef class Differences:
                     continue
             else:
                 # Where the model ends between here and there, try nearer and on the other side.
-                wanted, self.sides[k] = self.steps[k] / 16, -self.sides[k]
-            self.steps[k], self.pending[self.n_pending] = wanted, k
+                wanted = self.steps[k] / 16
+                self.sides[k] = -self.sides[k]
+            self.steps[k] = wanted
+            self.pending[self.n_pending] = k
             self.n_pending += 1
 
     def reaches(self, const double[::1] x, double distance):
@@ -134,7 +150,8 @@ cdef class Differences:
         cdef double[::1] reach = table
         for k in range(reach.shape[0]):
             j = self.columns[k]
-            own, by_effect = fabs(x[j]), size / self.norm[k]
+            own = fabs(x[j])
+            by_effect = size / self.norm[k]
             if own < 1e-6 * by_effect:
                 own = fmax(own, self.typical[j])
             if not (self.strides[j] and isfinite(by_effect)):
@@ -160,7 +177,8 @@ cdef class Differences:
     cdef double best_step(self, Py_ssize_t k) noexcept:
         """The one that balances the error of rounding against that of curvature."""
         cdef Py_ssize_t j = self.columns[k]
-        cdef double own = fabs(self.x[j]), power = 1.0 / 3 if self.is_central else 0.5
+        cdef double own = fabs(self.x[j])
+        cdef double power = 1.0 / 3 if self.is_central else 0.5
         cdef double step, rounding
         if self.strides[j]:
             step = fmax(fabs(self.strides[j]), own)
@@ -185,7 +203,8 @@ cdef class Differences:
     ) noexcept:
         """Combine the secant in `row`, of length `norm`, with that to a second `vector`."""
         cdef Py_ssize_t i, size = residuals.shape[0]
-        cdef double share = self.near[k] / (self.near[k] - self.far[k]), rate = 1 / self.far[k]
+        cdef double share = self.near[k] / (self.near[k] - self.far[k])
+        cdef double rate = 1 / self.far[k]
         # Next to where the model ends, one side must do.
         if not isfinite(norm):
             return secant(row, vector, &residuals[0], self.far[k], size)

@@ -12,7 +12,8 @@ cdef int BLOCK = 32
 
 
 cdef double length(const double* vector, Py_ssize_t size) noexcept nogil:
-    cdef int count = <int> size, step = 1
+    cdef int count = <int> size
+    cdef int step = 1
     return sqrt(ddot(&count, <double*> vector, &step, <double*> vector, &step))
 
 
@@ -23,7 +24,10 @@ cdef int triangulate(double[:, ::1] columns, double[:, ::1] factor) except -1:
     """
     if columns.shape[1] > INT_MAX:
         raise ValueError(f"LAPACK takes at most {INT_MAX} residuals.")
-    cdef int m = <int> columns.shape[1], n = <int> columns.shape[0], n_work = BLOCK * n, info
+    cdef int info
+    cdef int m = <int> columns.shape[1]
+    cdef int n = <int> columns.shape[0]
+    cdef int n_work = BLOCK * n
     cdef Py_ssize_t i, j, skip = n - factor.shape[0]
     cdef double[::1] work = np.empty(n + n_work)
     cdef bint is_finite = True

@@ -14,7 +14,8 @@ cdef double TO_BOUND = 0.995
 cdef double CUTOFF = 1e-15
 # A parameter that has lost its effect would run off by factors. So a step changes it a hundredfold
 # at most, and it stays where products of three such sizes are finite.
-cdef double LONGEST_LOG_STEP = log(100), LARGEST = 1e100
+cdef double LONGEST_LOG_STEP = log(100)
+cdef double LARGEST = 1e100
 
 
 cdef class LevenbergMarquardt:
@@ -38,8 +39,12 @@ cdef class LevenbergMarquardt:
     cdef readonly double promise
 
     def __init__(self, columns, low, high, logarithmic):
-        self.columns, self.low, self.high, self.logarithmic = columns, low, high, logarithmic
-        self.solver, self.units = BoundedLeastSquares(len(columns)), np.ones(len(columns))
+        self.columns = columns
+        self.low = low
+        self.high = high
+        self.logarithmic = logarithmic
+        self.solver = BoundedLeastSquares(len(columns))
+        self.units = np.ones(len(columns))
 
     def rescale(self, const double[::1] x, const double[::1] reaches):
         """Begin anew, with a region in which each parameter may move by its reach."""
@@ -55,17 +60,21 @@ cdef class LevenbergMarquardt:
         cdef double rate, down, up
         if not factor.shape[0] == factor.shape[1] == size + 1:
             raise ValueError("the factor does not fit the parameters")
-        self.x, self.distance = x, distance
+        self.x = x
+        self.distance = distance
         for k in range(size):
             j = self.columns[k]
             rate = self.units[k] * (fabs(x[j]) if self.logarithmic[j] else 1) / distance
             for i in range(k + 1):
                 self.solver.factor[i, k] = finite_or_zero(factor[i, k] * rate)
             self.solver.factor[k, size] = finite_or_zero(factor[k, size] / distance)
-            down, up = TO_BOUND * (self.low[j] - x[j]), TO_BOUND * (self.high[j] - x[j])
+            down = TO_BOUND * (self.low[j] - x[j])
+            up = TO_BOUND * (self.high[j] - x[j])
             if self.logarithmic[j]:
-                down, up = as_logarithm(down, x[j]), as_logarithm(up, x[j])
-            self.solver.low[k], self.solver.high[k] = down / self.units[k], up / self.units[k]
+                down = as_logarithm(down, x[j])
+                up = as_logarithm(up, x[j])
+            self.solver.low[k] = down / self.units[k]
+            self.solver.high[k] = up / self.units[k]
 
     def propose(self):
         cdef Py_ssize_t k, j
@@ -75,7 +84,8 @@ cdef class LevenbergMarquardt:
         self.solver.solve(self.radius, CUTOFF)
         self.promise = self.solver.gain()
         for k in range(self.columns.shape[0]):
-            j, move = self.columns[k], self.units[k] * self.solver.solution[k]
+            j = self.columns[k]
+            move = self.units[k] * self.solver.solution[k]
             if self.logarithmic[j]:
                 x[j] *= exp(move if x[j] > 0 else -move)
             else:
@@ -99,6 +109,7 @@ cdef inline double finite_or_zero(double value) noexcept nogil:
 
 cdef inline double as_logarithm(double move, double x) noexcept nogil:
     """How far that lets the logarithm of the size of `x` move, with the sign of `move`."""
-    cdef double size = fabs(x), goal = size * (1 + move / x)
+    cdef double size = fabs(x)
+    cdef double goal = size * (1 + move / x)
     goal = fmin(fmax(goal, fmin(1 / LARGEST, size)), fmax(LARGEST, size))
     return copysign(fmin(fabs(log(goal / size)), LONGEST_LOG_STEP), move)

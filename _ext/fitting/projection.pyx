@@ -22,8 +22,12 @@ cdef class Projection:
     cdef double cutoff
 
     def __init__(self, strides, low, high, double cutoff, Py_ssize_t n_residuals):
-        self.strides, self.low, self.high, self.cutoff = strides, low, high, cutoff
-        self.solver, self.norms = BoundedLeastSquares(len(strides)), np.zeros(len(strides))
+        self.strides = strides
+        self.low = low
+        self.high = high
+        self.cutoff = cutoff
+        self.solver = BoundedLeastSquares(len(strides))
+        self.norms = np.zeros(len(strides))
         self.columns = np.empty((len(strides) + 1, n_residuals))
 
     def solve(self, const double[:, ::1] vectors, const double[::1] weights, double[::1] row):
@@ -64,7 +68,9 @@ cdef class Projection:
 
     cdef bint tabulate(self, const double[:, ::1] vectors, const double[::1] weights) noexcept:
         """Fill in terms of length 1, and then the residuals. Return whether all are finite."""
-        cdef Py_ssize_t i, k, size = self.solver.size, count = vectors.shape[1]
+        cdef Py_ssize_t i, k
+        cdef Py_ssize_t size = self.solver.size
+        cdef Py_ssize_t count = vectors.shape[1]
         cdef double norm, rate, least = fmax(1e-10, self.cutoff) * length(&vectors[0, 0], count)
         for k in range(size):
             for i in range(count):

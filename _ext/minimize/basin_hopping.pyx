@@ -76,12 +76,17 @@ cdef class PopulationBasinHopping(Search):
         Random random not None,
     ):
         super().__init__(descent.space, max(descent.points.shape[0], 6 * n_landings))
-        self.descent, self.elites = self.keep("descent", descent), self.keep("elites", elites)
-        self.needs_gil, self.calls_user_code = descent.needs_gil, descent.calls_user_code
+        self.descent = self.keep("descent", descent)
+        self.elites = self.keep("elites", elites)
+        self.needs_gil = descent.needs_gil
+        self.calls_user_code = descent.calls_user_code
         self.random = self.keep("random", random)
         self.tally = self.successes = self.keep("successes", np.zeros((N_KINDS, 2)) + successes)
-        self.high, self.noise = as_rows(high), zero_rows(self.space.dim)
-        self.record, self.n_landings, self.hops_left = record, n_landings, n_hops
+        self.high = as_rows(high)
+        self.noise = zero_rows(self.space.dim)
+        self.record = record
+        self.n_landings = n_landings
+        self.hops_left = n_hops
         self.negligible = negligible
         self.is_descending = elites.size == 0
         self.keep_attributes(("particle",), (0, elites.values.shape[0] - 1))
@@ -100,7 +105,8 @@ cdef class PopulationBasinHopping(Search):
         self.particle = self.elites.choose(self.random)
         self.kind = self.choose_kind()
         # All landings are equally bold, or the most timid would always win.
-        self.n_chosen, boldness = LANDINGS[self.kind] * self.n_landings, self.random.uniform()
+        self.n_chosen = LANDINGS[self.kind] * self.n_landings
+        boldness = self.random.uniform()
         for k in range(self.n_chosen):
             self.hop(&self.points[k, 0], boldness)
         return 0
@@ -204,7 +210,8 @@ cdef class PopulationBasinHopping(Search):
             if best < 0 or values[k] < values[best]:
                 distance = self.elites.nearest(&self.points[k, 0], INFINITY)
                 if distance > TOO_NEAR:
-                    best, self.distance = k, distance
+                    best = k
+                    self.distance = distance
         if best < 0:
             self.end_hop(INFINITY)
             return
@@ -214,7 +221,8 @@ cdef class PopulationBasinHopping(Search):
         self.is_descending = True
 
     cdef void end_hop(self, double value) noexcept nogil:
-        cdef double leader = self.elites.values[0], own = self.elites.values[self.particle]
+        cdef double leader = self.elites.values[0]
+        cdef double own = self.elites.values[self.particle]
         cdef bint is_first = self.elites.size == 0, is_new
         self.elites.failures[self.particle] += 1
         is_new = self.elites.admit(
@@ -224,5 +232,6 @@ cdef class PopulationBasinHopping(Search):
         self.tally[self.kind, 1] += not is_first
         self.hops_left += HOPS_EARNED if is_new and value < leader else -1
         self.hops_left = min(self.hops_left, MOST_HOPS_LEFT)
-        self.record, self.is_descending = min(self.record, value), False
+        self.record = min(self.record, value)
+        self.is_descending = False
         self.finished = self.hops_left <= 0 or self.elites.size == 0

@@ -35,7 +35,8 @@ cdef class LearnedScores(Stateful):
         counts = np.where(moves.is_unordered, n_values, 0).astype(np.intp)
         for first, length in moves.orders:
             counts[first] = 3 * length**2
-        self.moves, self.starts = moves, counts.cumsum() - counts
+        self.moves = moves
+        self.starts = counts.cumsum() - counts
         size = min(1 << int(counts.sum()).bit_length(), MOST_SCORES)
         self.scores = self.keep("scores", np.zeros(size))
         most = max(2 * MOST_CHANGES, moves.in_orders.shape[0])
@@ -69,18 +70,22 @@ cdef class LearnedScores(Stateful):
             self.scores[self.terms[p, k] >> 1] += sign(self.terms[p, k]) * error / self.n_terms[p]
 
     cdef void list_terms(self, Py_ssize_t p, const double* x, const Move* move) noexcept nogil:
-        cdef Py_ssize_t k, column, start, n, i = move.i, j = move.j
+        cdef Py_ssize_t k, column, start, n
+        cdef Py_ssize_t i = move.i
+        cdef Py_ssize_t j = move.j
         cdef double lowest, before, after
         self.n_terms[p] = 0
         if move.kind < REVERSE:
             for k in range(move.count):
                 column = move.columns[k]
                 if self.moves.is_unordered[column]:
-                    start, lowest = self.starts[column], self.moves.lower[column]
+                    start = self.starts[column]
+                    lowest = self.moves.lower[column]
                     self.add(p, False, start, move.values[k] - lowest)
                     self.add(p, True, start, x[column] - lowest)
             return
-        column, n = self.moves.orders[move.order, 0], self.moves.orders[move.order, 1]
+        column = self.moves.orders[move.order, 0]
+        n = self.moves.orders[move.order, 1]
         start = self.starts[column] + (move.kind - REVERSE) * n * n
         x += column
         if move.kind == EXCHANGE:
@@ -92,7 +97,8 @@ cdef class LearnedScores(Stateful):
             for k in range(i + 1 if i < j else j, j + 1 if i < j else i):
                 self.add(p, (i < j) != (x[i] < x[k]), start, pair(x[i], x[k], n))
         elif j - i < n - 2:
-            before, after = x[(i + n - 1) % n], x[(j + 1) % n]
+            before = x[(i + n - 1) % n]
+            after = x[(j + 1) % n]
             self.add(p, False, start, pair(before, x[j], n))
             self.add(p, False, start, pair(x[i], after, n))
             self.add(p, True, start, pair(before, x[i], n))

@@ -70,12 +70,18 @@ cdef class DiscreteSwarm(Search):
         self, Moves moves not None, Topology topology not None, starts, Memo memo not None,
         bint owns_memo, double horizon, Settings settings,
     ):
-        cdef Py_ssize_t p, n = topology.particles.count, dim = moves.space.dim
+        cdef Py_ssize_t p
+        cdef Py_ssize_t n = topology.particles.count
+        cdef Py_ssize_t dim = moves.space.dim
         super().__init__(moves.space, n)
-        self.moves, self.random, self.memo, self.settings = moves, moves.random, memo, settings
+        self.moves = moves
+        self.random = moves.random
+        self.memo = memo
+        self.settings = settings
         self.particles = self.keep("particles", topology.particles)
         self.topology = self.keep("topology", topology)
-        self.scores, self.ranking = self.keep("scores", LearnedScores(moves, n)), Ranking(n)
+        self.scores = self.keep("scores", LearnedScores(moves, n))
+        self.ranking = Ranking(n)
         if owns_memo:
             self.keep("memo", memo)
         self.x, self.trials, self.staged = self.keep("rows", zero_rows(3, n, dim))
@@ -85,8 +91,10 @@ cdef class DiscreteSwarm(Search):
         self.waiting = self.keep("waiting", np.zeros(n, np.intp), (0, n - 1))
         self.priors = moves.weights()
         self.uses, self.successes = self.keep("record", np.zeros((2, N_MOVES)))
-        self.shares, self.decoded = np.zeros(N_MOVES), zero_rows(self.space.full_dim)
-        self.informants, self.leaders = np.zeros(n + 1, np.intp), np.arange(n, dtype=np.intp)
+        self.shares = np.zeros(N_MOVES)
+        self.decoded = zero_rows(self.space.full_dim)
+        self.informants = np.zeros(n + 1, np.intp)
+        self.leaders = np.arange(n, dtype=np.intp)
         self.horizon = horizon
         self.keep_attributes(("n_waiting",), (0, n))
         self.keep_attributes(("n_evaluated", "horizon", "temperature", "has_run_dry"))
@@ -183,7 +191,8 @@ cdef class DiscreteSwarm(Search):
             self.moves.draw(kind, &move)
             score = self.scores.predict(p, &self.x[p, 0], &move)
             if k == 0 or is_better(move.lack, score, best.lack, lowest):
-                best, lowest = move, score
+                best = move
+                lowest = score
         self.moves.apply(&best, &self.trials[p, 0])
         self.scores.list_terms(p, &self.x[p, 0], &best)
         return best.lack == 0
@@ -247,12 +256,14 @@ cdef class DiscreteSwarm(Search):
         self, Py_ssize_t p, const double* x, double value, double violation
     ) noexcept nogil:
         self.copy(&self.x[p, 0], x)
-        self.values[p], self.violations[p] = value, violation
+        self.values[p] = value
+        self.violations[p] = violation
         if is_better(
             violation, value, self.particles.best_violation[p], self.particles.best_value[p]
         ):
             self.copy(&self.particles.best_x[p, 0], x)
-            self.particles.best_value[p], self.particles.best_violation[p] = value, violation
+            self.particles.best_value[p] = value
+            self.particles.best_violation[p] = violation
 
     cdef inline double acceptance(self, double rise) noexcept nogil:
         return exp(-rise / self.temperature) if self.temperature > 0 else 0
@@ -308,11 +319,15 @@ cdef class DiscreteSwarm(Search):
     cdef void share_out(self) noexcept nogil:
         """By the square of each operator's recent rate of success, with a floor."""
         cdef double kept = pow(1 - self.settings.forgetting, self.particles.count)
-        cdef double best = 0, usual = 1, n_used = 2
+        cdef double best = 0
+        cdef double usual = 1
+        cdef double n_used = 2
         cdef Py_ssize_t k
         for k in range(N_MOVES):
-            self.uses[k], self.successes[k] = kept * self.uses[k], kept * self.successes[k]
-            usual, n_used = usual + self.successes[k], n_used + self.uses[k]
+            self.uses[k] = kept * self.uses[k]
+            self.successes[k] = kept * self.successes[k]
+            usual = usual + self.successes[k]
+            n_used = n_used + self.uses[k]
         for k in range(N_MOVES):
             # As if each had had one success, at the usual rate.
             self.shares[k] = (self.successes[k] + 1) / (self.uses[k] + n_used / usual)
@@ -330,7 +345,8 @@ cdef class DiscreteSwarm(Search):
         left *= self.random.uniform()
         for k in range(N_MOVES):
             if self.shares[k] > 0 and left >= 0:
-                chosen, left = k, left - self.shares[k]
+                chosen = k
+                left = left - self.shares[k]
         return chosen
 
     cdef inline void copy(self, double* target, const double* source) noexcept nogil:

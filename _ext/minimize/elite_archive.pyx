@@ -12,7 +12,8 @@ cdef class EliteArchive(Stateful):
     """Best first, each with a count of its hops that found nothing. Distances are in `width`."""
 
     def __init__(self, Py_ssize_t capacity, width):
-        self.dim, self.width = len(width), as_rows(width)
+        self.dim = len(width)
+        self.width = as_rows(width)
         self.positions = self.keep("positions", zero_rows(capacity, self.dim))
         self.values, self.failures = self.keep("records", np.zeros((2, capacity)))
         self.keep_attributes(("size",), (0, capacity))
@@ -58,7 +59,8 @@ cdef class EliteArchive(Stateful):
         for i in range(self.size):
             key = (i + 1.0) ** 3 * (5 + self.failures[i]) * random.uniform()
             if key < lowest:
-                chosen, lowest = i, key
+                chosen = i
+                lowest = key
         return chosen
 
     cdef bint admit(
@@ -76,7 +78,8 @@ cdef class EliteArchive(Stateful):
         for i in range(self.size):
             if is_new and (fabs(value - self.values[i]) <= tie or self.gap(x, i) < near):
                 failures = self.failures[i] = max(failures, self.failures[i])
-                place, is_new = i, False
+                place = i
+                is_new = False
         if place < self.size and value >= self.values[place]:
             return False
         self.size = max(self.size, place + 1)
@@ -86,5 +89,6 @@ cdef class EliteArchive(Stateful):
             self.failures[place] = self.failures[place - 1]
             place -= 1
         memcpy(&self.positions[place, 0], x, self.dim * sizeof(double))
-        self.values[place], self.failures[place] = value, failures
+        self.values[place] = value
+        self.failures[place] = failures
         return is_new

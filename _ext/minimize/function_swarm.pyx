@@ -37,7 +37,8 @@ cdef class FunctionSwarm(DimensionalSwarm):
         super().__init__(
             dimensions, start_dims, lower, upper, vmax, MAX_DIM_VELOCITY, fgbf, maxfev, generator
         )
-        self.objective, self.components = objective, components
+        self.objective = objective
+        self.components = components
         self.needs_gil = objective.needs_gil or (fgbf and components.needs_gil)
         rows = zero_rows(4, self.max_dim)
         self.formed, self.formed_scores, self.scores_at_hand, self.prefix = rows
@@ -63,7 +64,8 @@ cdef class FunctionSwarm(DimensionalSwarm):
             self.components.score(x, particle.dim, &self.scores_at_hand[0])
             for j in range(particle.dim):
                 if self.scores_at_hand[j] < self.formed_scores[j]:
-                    self.formed_scores[j], self.formed[j] = self.scores_at_hand[j], x[j]
+                    self.formed_scores[j] = self.scores_at_hand[j]
+                    self.formed[j] = x[j]
 
         self.prefix[:] = 0
         for j in range(self.max_dim):

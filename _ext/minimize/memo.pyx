@@ -34,7 +34,8 @@ cdef class Memo(Stateful):
 
     def refill(self, const uint64_t[::1] keys, const double[:, ::1] results):
         capacity = max(1024, 2 << len(keys).bit_length())
-        self.keys, self.results = np.zeros(capacity, np.uint64), np.zeros((capacity, 2))
+        self.keys = np.zeros(capacity, np.uint64)
+        self.results = np.zeros((capacity, 2))
         self.count = 0
         cdef Py_ssize_t k
         for k in range(keys.shape[0]):
@@ -46,13 +47,15 @@ cdef class Memo(Stateful):
 
     def load(self, state, prefix=""):
         super().load(state, prefix)
-        keys, results = state[prefix + "keys"], state[prefix + "results"]
+        keys = state[prefix + "keys"]
+        results = state[prefix + "results"]
         if keys.ndim != 1 or results.shape != (len(keys), 2):
             raise ValueError(f"the stored {prefix}results have the wrong shape")
         self.refill(keys.astype(np.uint64), np.array(results, np.float64, order="C"))
 
     cdef Py_ssize_t slot(self, uint64_t key) noexcept nogil:
-        cdef Py_ssize_t mask = self.keys.shape[0] - 1, slot = key & mask
+        cdef Py_ssize_t mask = self.keys.shape[0] - 1
+        cdef Py_ssize_t slot = key & mask
         while self.keys[slot] != 0 and self.keys[slot] != key:
             slot = (slot + 1) & mask
         return slot
@@ -70,5 +73,7 @@ cdef class Memo(Stateful):
                 self.refill(keys[:n_kept], results[:n_kept])
         cdef Py_ssize_t slot = self.slot(key)
         self.count += self.keys[slot] == 0
-        self.keys[slot], self.results[slot, 0], self.results[slot, 1] = key, value, violation
+        self.keys[slot] = key
+        self.results[slot, 0] = value
+        self.results[slot, 1] = violation
         return 0

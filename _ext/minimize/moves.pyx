@@ -24,29 +24,37 @@ cdef class Moves:
         self, Space space not None, is_unordered, orders, width, Polytope polytope,
         Random random not None,
     ):
-        is_integer, order_of = np.asarray(space.is_integer) == 1, np.full(space.dim, -1, np.intp)
+        is_integer = np.asarray(space.is_integer) == 1
+        order_of = np.full(space.dim, -1, np.intp)
         for k, (first, length) in enumerate(orders):
             order_of[first:first + length] = k
-        self.space, self.random, self.polytope, self.order_of = space, random, polytope, order_of
+        self.space = space
+        self.random = random
+        self.polytope = polytope
+        self.order_of = order_of
         self.orders = np.array(orders, dtype=np.intp).reshape(-1, 2)
         self.is_unordered = (is_unordered & (order_of < 0)).astype(np.uint8)
         self.unordered = np.flatnonzero(self.is_unordered)
         self.ordered = np.flatnonzero(is_integer & ~is_unordered)
-        self.in_orders, self.low_first = np.flatnonzero(order_of >= 0), np.array(self.unordered)
-        self.lower, self.upper = np.ceil(space.lower), np.floor(space.upper)
+        self.in_orders = np.flatnonzero(order_of >= 0)
+        self.low_first = np.array(self.unordered)
+        self.lower = np.ceil(space.lower)
+        self.upper = np.floor(space.upper)
         self.width = np.array(width)
         self.margins, self.trial_margins = np.zeros((2, polytope.n_rows if polytope else 1))
 
     def weights(self):
         """For each kind of move, how many variables it applies to."""
-        n_unordered, n_placed = self.unordered.shape[0], self.in_orders.shape[0]
+        n_unordered = self.unordered.shape[0]
+        n_placed = self.in_orders.shape[0]
         counts = [n_unordered, n_unordered * (n_unordered > 1), self.ordered.shape[0]]
         return np.array(counts + 3 * [n_placed], dtype=np.float64)
 
     cdef void start_from(self, const double* x) noexcept nogil:
         """Variables at their lowest value are listed first, as a mask may have few of either."""
         cdef Py_ssize_t k, j, last = self.unordered.shape[0] - 1
-        self.x, self.n_low = x, 0
+        self.x = x
+        self.n_low = 0
         for k in range(self.unordered.shape[0]):
             j = self.unordered[k]
             if x[j] == self.lower[j]:
@@ -61,11 +69,16 @@ cdef class Moves:
     cdef void draw(self, Py_ssize_t kind, Move* move) noexcept nogil:
         cdef Py_ssize_t i, j, length
         cdef double step
-        move.kind, move.count, move.i, move.j, move.lack = kind, 0, 0, 0, 0
+        move.kind = kind
+        move.count = 0
+        move.i = 0
+        move.j = 0
+        move.lack = 0
         if kind >= REVERSE:
             j = self.any_of(self.in_orders)
             move.order = self.order_of[j]
-            i, length = j - self.orders[move.order, 0], self.orders[move.order, 1]
+            i = j - self.orders[move.order, 0]
+            length = self.orders[move.order, 1]
             j = (i + 1 + self.random.below(length - 1)) % length
             move.i, move.j = (i, j) if kind == INSERT else (min(i, j), max(i, j))
             return
@@ -141,12 +154,19 @@ cdef class Moves:
         """Add the best unit step for the row that is missed most, even if it passes the lack on
         to another: an ejection chain, as an assignment needs."""
         cdef const double* margins = &self.trial_margins[0]
-        cdef Py_ssize_t i, j, row = 0, best = -1, n_tied = 0
-        cdef double miss, step, after, worst = 0, least = move.lack, value = 0
+        cdef Py_ssize_t i, j
+        cdef Py_ssize_t row = 0
+        cdef Py_ssize_t best = -1
+        cdef Py_ssize_t n_tied = 0
+        cdef double miss, step, after
+        cdef double worst = 0
+        cdef double least = move.lack
+        cdef double value = 0
         for i in range(self.polytope.n_rows):
             miss = fabs(margins[i]) if self.polytope.is_equality[i] else -margins[i]
             if miss > worst:
-                row, worst = i, miss
+                row = i
+                worst = miss
         for j in range(self.space.dim):
             step = 1 if self.polytope.normals[row, j] * margins[row] < 0 else -1
             if self.polytope.normals[row, j] == 0 or changes(move, j):
@@ -155,11 +175,15 @@ cdef class Moves:
                 after = self.polytope.lack_after(margins, j, step)
                 n_tied = 1 if after < least else n_tied + (after == least)
                 if after <= least and self.random.below(n_tied) == 0:
-                    best, value, least = j, self.x[j] + step, after
+                    best = j
+                    value = self.x[j] + step
+                    least = after
         return best >= 0 and change(move, best, value)
 
     cdef void apply(self, const Move* move, double* x) noexcept nogil:
-        cdef Py_ssize_t k, i = move.i, j = move.j
+        cdef Py_ssize_t k
+        cdef Py_ssize_t i = move.i
+        cdef Py_ssize_t j = move.j
         cdef double item
         if move.kind < REVERSE:
             for k in range(move.count):
@@ -196,7 +220,8 @@ cdef class Moves:
         cdef Py_ssize_t k, j, first, last
         memcpy(target, source, self.space.dim * sizeof(double))
         for k in range(self.orders.shape[0]):
-            first, last = self.orders[k, 0], self.orders[k, 1] - 1
+            first = self.orders[k, 0]
+            last = self.orders[k, 1] - 1
             for j in range(last + 1):
                 target[first + <Py_ssize_t> clip(source[first + j], 0, last)] = j
 
@@ -213,6 +238,7 @@ cdef bint change(Move* move, Py_ssize_t column, double value) noexcept nogil:
     """Add a change to the move, unless it changes that variable already."""
     if changes(move, column):
         return False
-    move.columns[move.count], move.values[move.count] = column, value
+    move.columns[move.count] = column
+    move.values[move.count] = value
     move.count += 1
     return True

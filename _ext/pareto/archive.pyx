@@ -46,9 +46,11 @@ cdef class Archive(Stateful):
     """
 
     def __init__(self, Py_ssize_t capacity, Py_ssize_t dim):
-        self.capacity, self.dim = capacity, dim
+        self.capacity = capacity
+        self.dim = dim
         self.x = self.keep("x", zero_rows(capacity, max(dim, 1)))
-        self.contributions, self.beaten = np.zeros(capacity + 1), np.zeros(capacity, np.intp)
+        self.contributions = np.zeros(capacity + 1)
+        self.beaten = np.zeros(capacity, np.intp)
         self.keep_attributes(("count",), (0, capacity))
         self.keep_attributes(("gained", "width"))
 
@@ -65,7 +67,9 @@ cdef class Archive(Stateful):
         self.normalization = self.keep("normalization", Normalization(width))
         measure = ExactHypervolume if width == 2 else HypervolumeEstimate
         self.hypervolume = self.keep("hypervolume", measure(scaled))
-        self.scaled, self.newcomer, self.width = scaled, np.zeros(width), width
+        self.scaled = scaled
+        self.newcomer = np.zeros(width)
+        self.width = width
 
     def load(self, state, prefix=""):
         width = checked(state, prefix + "width", np.array(0), (0, MOST_OBJECTIVES)).item()
@@ -87,7 +91,8 @@ cdef class Archive(Stateful):
 
     def add(self, x, values):
         """Offer each row of `x`, with its row of `values`."""
-        cdef const double[:, ::1] rows = as_rows(x), table = np.ascontiguousarray(values, float)
+        cdef const double[:, ::1] rows = as_rows(x)
+        cdef const double[:, ::1] table = np.ascontiguousarray(values, float)
         self.open(table.shape[1])
         if np.shape(x) != (len(table), self.dim) or table.shape[1] != self.width:
             raise ValueError("the points do not fit the archive")
@@ -120,7 +125,8 @@ cdef class Archive(Stateful):
         self.normalization.scale(values, &self.newcomer[0])
         if self.is_dominated(&self.newcomer[0], tilt_of(&self.newcomer[0], self.width)):
             return 0
-        cdef double lead = self.stage(), before = self.hypervolume.total()
+        cdef double lead = self.stage()
+        cdef double before = self.hypervolume.total()
         if self.n_beaten == 0 and self.count == self.capacity:
             self.weigh()
             self.beaten[0] = self.least_contributor()
@@ -160,7 +166,8 @@ cdef class Archive(Stateful):
             return
         self.normalization.fit()
         self.hypervolume.clear()
-        count, self.count = self.count, 0
+        count = self.count
+        self.count = 0
         for i in range(count):
             self.normalization.scale(&self.values[i, 0], &self.newcomer[0])
             self.enroll()
@@ -173,14 +180,17 @@ cdef class Archive(Stateful):
 
     cdef Py_ssize_t nearest(self, Py_ssize_t member, Py_ssize_t start, Py_ssize_t n) noexcept nogil:
         """The nearest other member among the `n` from `start` on."""
-        cdef Py_ssize_t j, _, other = start, found = member
+        cdef Py_ssize_t j, _
+        cdef Py_ssize_t other = start
+        cdef Py_ssize_t found = member
         cdef double least = INFINITY, distance
         for _ in range(min(n, self.count)):
             distance = 0
             for j in range(self.width):
                 distance += (self.scaled[other, j] - self.scaled[member, j]) ** 2
             if distance < least and other != member:
-                least, found = distance, other
+                least = distance
+                found = other
             other = other + 1 if other + 1 < self.count else 0
         return found
 
@@ -194,7 +204,8 @@ cdef class Archive(Stateful):
             least = most = scaled[0] - member[0]
             for j in range(1, width):
                 gap = scaled[j] - member[j]
-                least, most = min(least, gap), max(most, gap)
+                least = min(least, gap)
+                most = max(most, gap)
             if least >= self.tilts[i] - tilt:
                 return True
             if most <= self.tilts[i] - tilt:
@@ -225,7 +236,8 @@ cdef class Archive(Stateful):
         cdef double least = self.contributions[loser]
         for i in range(self.count):
             if self.contributions[i] < least:
-                least, loser = self.contributions[i], i
+                least = self.contributions[i]
+                loser = i
         return loser
 
     cdef void remove(self, Py_ssize_t member) noexcept nogil:

@@ -14,18 +14,21 @@ from pyswarmkit._ext.pareto.normalization cimport share
 from pyswarmkit._ext.pareto.steps cimport stepped
 
 # Changes of the scaled objectives: worth a further effort, and a breakthrough.
-cdef double NOTABLE = 1e-3, LARGE = 0.02
+cdef double NOTABLE = 1e-3
+cdef double LARGE = 0.02
 # As a share of the range, the shortest leap that is taken to have left its valley.
 cdef double SHORTEST_LEAP = 0.03
 # Trials for each variable: before another point gets its turn, and before hope is halved.
-cdef Py_ssize_t PATIENCE = 5, HOPE = 300
+cdef Py_ssize_t PATIENCE = 5
+cdef Py_ssize_t HOPE = 300
 
 
 cdef class Solution(Stateful):
     """An evaluated point."""
 
     def __init__(self, Py_ssize_t dim, Py_ssize_t width):
-        self.x, self.values = self.keep("x", np.zeros(dim)), self.keep("values", np.zeros(width))
+        self.x = self.keep("x", np.zeros(dim))
+        self.values = self.keep("values", np.zeros(width))
         self.violation = INFINITY
         self.keep_attributes(("violation",))
 
@@ -51,8 +54,12 @@ cdef class CoordinateSearch(Stateful):
 
     def __init__(self, DecomposedSwarm swarm not None, double push_share):
         self.push_share = push_share
-        cdef Py_ssize_t dim = swarm.space.dim, size = swarm.particles.count
-        self.swarm, self.random, self.dim, self.gains = swarm, swarm.random, dim, np.zeros(dim)
+        cdef Py_ssize_t dim = swarm.space.dim
+        cdef Py_ssize_t size = swarm.particles.count
+        self.swarm = swarm
+        self.random = swarm.random
+        self.dim = dim
+        self.gains = np.zeros(dim)
         self.base = self.keep("base", Solution(dim, swarm.width))
         self.winner = self.keep("winner", Solution(dim, swarm.width))
         self.steps = self.keep("steps", np.full(dim, 0.05), (-1, 1))
@@ -121,7 +128,9 @@ cdef class CoordinateSearch(Stateful):
         else:
             # Most steps fail, so the next is made ready for that.
             self.steps[j] *= -1 if self.is_settled[j] or fabs(step) < 1e-12 else -0.5
-        self.variable, self.tried[slot], self.tried_steps[slot] = j, j, step
+        self.variable = j
+        self.tried[slot] = j
+        self.tried_steps[slot] = step
         x[j] = stepped(self.swarm.space, j, x[j], step * self.swarm.extent[j])
 
     cdef double leap(self) noexcept nogil:
@@ -142,8 +151,11 @@ cdef class CoordinateSearch(Stateful):
         self, const double* rows, const double* table, const double* violations
     ) noexcept nogil:
         """Take the results of a batch, with one padded row and one row of values for each slot."""
-        cdef Py_ssize_t slot = self.merged_slot, j, n_gains = 0
-        cdef Py_ssize_t stride = self.swarm.space.stride, width = self.swarm.width
+        cdef Py_ssize_t j
+        cdef Py_ssize_t slot = self.merged_slot
+        cdef Py_ssize_t n_gains = 0
+        cdef Py_ssize_t stride = self.swarm.space.stride
+        cdef Py_ssize_t width = self.swarm.width
         cdef double gain, most = 0
         if self.is_merged:
             if slot < 0:
@@ -158,7 +170,8 @@ cdef class CoordinateSearch(Stateful):
             j = self.tried[slot]
             if j < 0:
                 continue
-            self.patience, self.n_stagnant = self.patience - 1, self.n_stagnant + 1
+            self.patience = self.patience - 1
+            self.n_stagnant = self.n_stagnant + 1
             gain = self.gain(table + slot * width, violations[slot])
             if not self.is_leap[slot]:
                 self.is_settled[j] = self.change(table + slot * width, violations[slot]) < NOTABLE
@@ -182,7 +195,8 @@ cdef class CoordinateSearch(Stateful):
         cdef double step = self.tried_steps[slot]
         if self.is_leap[slot] and fabs(step) > SHORTEST_LEAP:
             self.takeoffs[j] = value - step * self.swarm.extent[j]
-        self.base.x[j], self.is_settled[j] = value, False
+        self.base.x[j] = value
+        self.is_settled[j] = False
         self.steps[j] = clip(step * (0.03 if self.is_leap[slot] else 1.5), -0.5, 0.5)
 
     cdef double effective_violation(self, const double* values, double violation) noexcept nogil:
@@ -205,7 +219,8 @@ cdef class CoordinateSearch(Stateful):
     cdef double change(self, const double* values, double violation) noexcept nogil:
         """How far a point is from the base: in violation, or else in scaled objectives."""
         cdef Py_ssize_t j
-        cdef double own = self.effective_violation(values, violation), total = 0
+        cdef double own = self.effective_violation(values, violation)
+        cdef double total = 0
         cdef double other = self.effective_violation(&self.base.values[0], self.base.violation)
         if own > 0 or other > 0:
             return 1 - min(own, other) / max(own, other) if max(own, other) < INFINITY else 1

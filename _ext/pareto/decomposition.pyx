@@ -36,16 +36,22 @@ cdef class DecomposedSwarm(Stateful):
     def __init__(
         self, Space space, Archive archive, Topology topology, Slack slack, extent, Py_ssize_t width
     ):
-        self.space, self.archive, self.width = space, archive, width
+        self.space = space
+        self.archive = archive
+        self.width = width
         self.topology = self.keep("topology", topology)
         self.particles = self.keep("particles", topology.particles)
-        self.random, self.slack = self.particles.random, self.keep("slack", slack)
+        self.random = self.particles.random
+        self.slack = self.keep("slack", slack)
         self.normalization = self.keep("normalization", Normalization(width))
         self.best_values = self.keep("best_values", np.zeros((self.particles.count, width)))
         directions = spread_directions(self.particles.count, width)
-        self.directions, self.leverage = directions, 1 / (directions + OFFSET)
-        self.extent, self.vmax = as_rows(extent), as_rows(extent / 2)
-        self.scaled, self.heard = np.zeros(width), np.zeros(self.particles.count + 1, np.intp)
+        self.directions = directions
+        self.leverage = 1 / (directions + OFFSET)
+        self.extent = as_rows(extent)
+        self.vmax = as_rows(extent / 2)
+        self.scaled = np.zeros(width)
+        self.heard = np.zeros(self.particles.count + 1, np.intp)
 
     cdef Py_ssize_t informant(self, Py_ssize_t particle) noexcept nogil:
         if self.random.uniform() < STRANGER_SHARE:
@@ -61,7 +67,8 @@ cdef class DecomposedSwarm(Stateful):
             member = self.random.below(self.archive.count)
             cost = self.cost(informant, &self.archive.values[member, 0])
             if cost < least:
-                least, best = cost, &self.archive.x[member, 0]
+                least = cost
+                best = &self.archive.x[member, 0]
         return best
 
     cdef void fly(self, Py_ssize_t particle, double* x) noexcept nogil:
@@ -70,22 +77,32 @@ cdef class DecomposedSwarm(Stateful):
         cdef double weights[2]
         cdef Move move
         cdef Py_ssize_t j
-        guides[0], guides[1] = &self.particles.best_x[particle, 0], self.leader(particle)
+        guides[0] = &self.particles.best_x[particle, 0]
+        guides[1] = self.leader(particle)
         weights[0] = self.random.between(1, 2.5)
         weights[1] = self.random.between(1, 2.5)
-        move.x, move.v, move.stride = x, &self.particles.v[particle, 0], self.space.stride
-        move.guides, move.weights, move.n_guides = guides, weights, 2
-        move.inertia, move.inertia_span, move.vmax = INERTIA, 0, &self.vmax[0]
-        move.lower, move.upper = &self.space.lower[0], &self.space.upper[0]
+        move.x = x
+        move.v = &self.particles.v[particle, 0]
+        move.stride = self.space.stride
+        move.guides = guides
+        move.weights = weights
+        move.n_guides = 2
+        move.inertia = INERTIA
+        move.inertia_span = 0
+        move.vmax = &self.vmax[0]
+        move.lower = &self.space.lower[0]
+        move.upper = &self.space.upper[0]
         if kernels.move(self.random.lanes, &move):
             for j in range(self.space.dim):
                 if not move.lower[j] <= x[j] <= move.upper[j]:
-                    x[j], move.v[j] = clip(x[j], move.lower[j], move.upper[j]), 0
+                    x[j] = clip(x[j], move.lower[j], move.upper[j])
+                    move.v[j] = 0
 
     cdef double cost(self, Py_ssize_t particle, const double* values) noexcept nogil:
         """The augmented Chebyshev distance along the particle's direction."""
         cdef Py_ssize_t j
-        cdef double worst = -INFINITY, total = 0
+        cdef double worst = -INFINITY
+        cdef double total = 0
         self.normalization.scale(values, &self.scaled[0])
         for j in range(self.width):
             worst = max(worst, (self.scaled[j] + OFFSET) * self.leverage[particle, j])
@@ -95,7 +112,9 @@ cdef class DecomposedSwarm(Stateful):
     cdef Py_ssize_t nearest(self, const double* values) noexcept nogil:
         """The particle in whose direction a point lies."""
         cdef Py_ssize_t particle, j, found = 0
-        cdef double total = 0, least = INFINITY, distance
+        cdef double distance
+        cdef double total = 0
+        cdef double least = INFINITY
         self.normalization.scale(values, &self.scaled[0])
         for j in range(self.width):
             self.scaled[j] = max(self.scaled[j], 1e-9)
@@ -112,7 +131,8 @@ cdef class DecomposedSwarm(Stateful):
         self, Py_ssize_t particle, const double* x, const double* values, double violation
     ) noexcept nogil:
         """Return whether the point is the particle's new best."""
-        cdef double cost = INFINITY, best_violation = self.particles.best_violation[particle]
+        cdef double cost = INFINITY
+        cdef double best_violation = self.particles.best_violation[particle]
         # A point that constraints bar has a violation, but no values.
         if violation < INFINITY and not isnan(values[0]):
             cost = self.cost(particle, values)
@@ -124,7 +144,8 @@ cdef class DecomposedSwarm(Stateful):
             return False
         memcpy(&self.particles.best_x[particle, 0], x, self.space.dim * sizeof(double))
         memcpy(&self.best_values[particle, 0], values, self.width * sizeof(double))
-        self.particles.best_violation[particle], self.particles.merit[particle] = violation, cost
+        self.particles.best_violation[particle] = violation
+        self.particles.merit[particle] = cost
         return True
 
     cdef void adapt(self) noexcept nogil:

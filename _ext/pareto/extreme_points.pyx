@@ -30,7 +30,8 @@ cdef class ExtremePoints(Stateful):
         """Mark the point that follows `row` members. Return by how much it beats a holder."""
         cdef Py_ssize_t j, k
         cdef double* marks = &self.marks[row, 0]
-        cdef double lead = 0, total = 0
+        cdef double lead = 0
+        cdef double total = 0
         # With many objectives, any other corner has a lower sum than a point near this one.
         cdef double pull = 0.6 * (self.width - 3)
         for j in range(self.width):
@@ -59,7 +60,8 @@ cdef class ExtremePoints(Stateful):
         """Drop a member, and move the last to its row."""
         cdef Py_ssize_t i, k, holder
         for k in range(self.count):
-            self.marks[member, k], holder = self.marks[last, k], self.holders[k]
+            self.marks[member, k] = self.marks[last, k]
+            holder = self.holders[k]
             if holder == member:
                 holder = 0
                 for i in range(last):

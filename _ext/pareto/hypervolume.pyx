@@ -54,7 +54,9 @@ cdef class ExactHypervolume(Hypervolume):
         self.count += 1
 
     cdef void remove(self, Py_ssize_t member) noexcept nogil:
-        cdef Py_ssize_t k, other, n_kept = 0, last = self.count - 1
+        cdef Py_ssize_t k, other
+        cdef Py_ssize_t n_kept = 0
+        cdef Py_ssize_t last = self.count - 1
         for k in range(self.count):
             other = self.order[k]
             self.order[n_kept] = member if other == last else other
@@ -76,7 +78,9 @@ cdef class ExactHypervolume(Hypervolume):
 
     cdef double total(self) noexcept nogil:
         cdef Py_ssize_t k
-        cdef double above = REFERENCE, below, area = 0
+        cdef double below
+        cdef double above = REFERENCE
+        cdef double area = 0
         for k in range(self.count):
             below = min(self.points[self.order[k], 1], REFERENCE)
             area += max(REFERENCE - self.points[self.order[k], 0], 0.0) * (above - below)

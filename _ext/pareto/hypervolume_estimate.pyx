@@ -57,21 +57,25 @@ cdef class HypervolumeEstimate(Hypervolume):
         factors = np.exp(np.minimum(-self.width * np.log(targets), 40)).transpose(0, 2, 1)
         self.factors = factors.astype(np.float32, "C")
         self.ceilings = np.pad(factors.max(axis=2).T, [(0, 0), (0, BUNDLE)]).astype(np.float32, "C")
-        self.n_bundles, n_rays = len(targets), len(targets) * BUNDLE
+        self.n_bundles = len(targets)
+        n_rays = len(targets) * BUNDLE
         self.powers = self.keep("powers", np.zeros((self.width, n_rows + BUNDLE), np.float32))
         self.first_reach, self.second_reach = self.keep("reach", np.zeros((2, n_rays), np.float32))
         self.first, self.second = self.keep(
             "owners", np.full((2, n_rays), -1, np.intc), (-1, n_rows - 1)
         )
-        self.floors, self.contributions = np.zeros(self.n_bundles, np.float32), np.zeros(n_rows)
+        self.floors = np.zeros(self.n_bundles, np.float32)
+        self.contributions = np.zeros(n_rows)
         self.keep("contributions", np.asarray(self.contributions))
         self.scratch = np.zeros(max(self.n_bundles, n_rows) + BUNDLE, np.float32)
         self.hits, self.open_bundles = np.zeros((2, n_rays + 1), np.intc)
-        self.point, self.reach = np.zeros(self.width, np.float32), np.zeros(n_rays, np.float32)
+        self.point = np.zeros(self.width, np.float32)
+        self.reach = np.zeros(n_rays, np.float32)
         self.keep_attributes(("summed",))
 
     cdef void clear(self) noexcept nogil:
-        self.count, self.summed = 0, 0
+        self.count = 0
+        self.summed = 0
         self.first_reach[:] = 0
         self.second_reach[:] = 0
         self.floors[:] = 0
@@ -89,7 +93,8 @@ cdef class HypervolumeEstimate(Hypervolume):
 
     cdef void remove(self, Py_ssize_t member) noexcept nogil:
         cdef Py_ssize_t j, k, ray
-        cdef int gone = <int> member, last = <int> self.count - 1
+        cdef int gone = <int> member
+        cdef int last = <int> self.count - 1
         cdef int* owners = &self.first[0]
         self.summed -= self.contributions[member]
         for k in range(self.cast(member)):
@@ -101,7 +106,8 @@ cdef class HypervolumeEstimate(Hypervolume):
             owners[k] = gone if owners[k] == last else owners[k]
         for j in range(self.width):
             self.powers[j, member] = self.powers[j, last]
-        self.contributions[member], self.count = self.contributions[last], last
+        self.contributions[member] = self.contributions[last]
+        self.count = last
 
     cdef bint supersede(self, Py_ssize_t member) noexcept nogil:
         """A candidate that reaches at least as far on every ray leaves no place to be refilled."""
@@ -141,7 +147,8 @@ cdef class HypervolumeEstimate(Hypervolume):
         cdef Py_ssize_t j, _
         cdef double depth, power
         for j in range(self.width):
-            depth, power = clip(1 - self.points[self.count, j] / REFERENCE, 0, 2), 1
+            depth = clip(1 - self.points[self.count, j] / REFERENCE, 0, 2)
+            power = 1
             for _ in range(self.width):
                 power *= depth
             self.powers[j, self.count] = <float> power
@@ -157,14 +164,19 @@ cdef class HypervolumeEstimate(Hypervolume):
         """Make the candidate first or second on a ray that it has hit, under this number."""
         self.take_share(ray, &self.contributions[0])
         if self.reach[ray] > self.first_reach[ray]:
-            self.second[ray], self.second_reach[ray] = self.first[ray], self.first_reach[ray]
-            self.first[ray], self.first_reach[ray] = member, self.reach[ray]
+            self.second[ray] = self.first[ray]
+            self.second_reach[ray] = self.first_reach[ray]
+            self.first[ray] = member
+            self.first_reach[ray] = self.reach[ray]
         else:
-            self.second[ray], self.second_reach[ray] = member, self.reach[ray]
+            self.second[ray] = member
+            self.second_reach[ray] = self.reach[ray]
 
     cdef Py_ssize_t cast(self, Py_ssize_t row) noexcept nogil:
         """List in `hits` the rays on which a point is at least second, and return how many."""
-        cdef Py_ssize_t bundle, j, k, ray, n_open = 0, n_hits = 0
+        cdef Py_ssize_t bundle, j, k, ray
+        cdef Py_ssize_t n_open = 0
+        cdef Py_ssize_t n_hits = 0
         cdef float* bounds = &self.scratch[0]
         cdef int* hits = &self.hits[0]
         cdef unsigned int mask
@@ -192,20 +204,24 @@ cdef class HypervolumeEstimate(Hypervolume):
 
     cdef void recast(self, Py_ssize_t ray, Py_ssize_t without) noexcept nogil:
         """Replace a member that is first or second on a ray."""
-        cdef Py_ssize_t second = -1, bundle = ray // BUNDLE
+        cdef Py_ssize_t second = -1
+        cdef Py_ssize_t bundle = ray // BUNDLE
         cdef float* reach = &self.scratch[0]
         cdef float furthest = 0
         if self.first[ray] == without:
-            self.first[ray], self.first_reach[ray] = self.second[ray], self.second_reach[ray]
+            self.first[ray] = self.second[ray]
+            self.first_reach[ray] = self.second_reach[ray]
         if self.first[ray] >= 0:
             cast_row(
                 &self.factors[bundle, 0, ray % BUNDLE], BUNDLE, &self.powers[0, 0],
                 self.powers.shape[1], self.width, self.count, reach,
             )
             memset(reach + self.count, 0, BUNDLE * sizeof(float))
-            reach[without] = reach[self.first[ray]] = 0
+            reach[without] = 0
+            reach[self.first[ray]] = 0
             second = place_of_largest(reach, self.count)
             furthest = reach[second]
             self.contributions[self.first[ray]] += <double> self.second_reach[ray] - furthest
-        self.second[ray], self.second_reach[ray] = <int> second if furthest > 0 else -1, furthest
+        self.second[ray] = <int> second if furthest > 0 else -1
+        self.second_reach[ray] = furthest
         self.floors[bundle] = min(self.floors[bundle], furthest)

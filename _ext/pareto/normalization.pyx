@@ -14,7 +14,8 @@ cdef class Normalization(Stateful):
 
     def __init__(self, Py_ssize_t width):
         self.width = width
-        self.low, self.span = self.keep("low", np.zeros(width)), self.keep("span", np.zeros(width))
+        self.low = self.keep("low", np.zeros(width))
+        self.span = self.keep("span", np.zeros(width))
         self.lowest, self.highest = np.zeros((2, width))
         self.forget()
 

@@ -13,7 +13,8 @@ from pyswarmkit._ext.engine.space cimport clip
 # What each batch keeps of the tallies.
 cdef double MEMORY = 0.95
 # Coordinate search gains seldom but much. At full hope it gets this weight and reward on trust.
-cdef double HOPEFUL_WEIGHT = 4, HOPEFUL_REWARD = 1e-3
+cdef double HOPEFUL_WEIGHT = 4
+cdef double HOPEFUL_REWARD = 1e-3
 
 
 cdef class OperatorSelection(Stateful):
@@ -24,7 +25,8 @@ cdef class OperatorSelection(Stateful):
     """
 
     def __init__(self, weights, double fixed_share, cma_shares):
-        self.weights, self.fixed_share = np.array(weights, float).reshape(CMA), fixed_share
+        self.weights = np.array(weights, float).reshape(CMA)
+        self.fixed_share = fixed_share
         self.least_at_first, self.least_later, self.most = cma_shares
         self.rewards, self.uses = self.keep("tallies", np.zeros((2, CMA + 1)))
         self.shares = np.zeros(CMA)
@@ -33,9 +35,12 @@ cdef class OperatorSelection(Stateful):
     cdef bint is_cma_due(self, bint is_first_run) noexcept nogil:
         """Called once for each batch."""
         cdef Py_ssize_t op
-        cdef double rewards = 0, uses = 1e-9, own = self.rate(CMA)
+        cdef double rewards = 0
+        cdef double uses = 1e-9
+        cdef double own = self.rate(CMA)
         for op in range(CMA):
-            rewards, uses = rewards + self.rewards[op], uses + self.uses[op]
+            rewards = rewards + self.rewards[op]
+            uses = uses + self.uses[op]
         for op in range(CMA + 1):
             self.rewards[op] *= MEMORY
             self.uses[op] *= MEMORY
@@ -53,7 +58,9 @@ cdef class OperatorSelection(Stateful):
         cdef Py_ssize_t op
         if self.weights[COORDINATE] == 0:
             hope = 0
-        cdef double all_rates = HOPEFUL_REWARD * hope, all_weights = HOPEFUL_WEIGHT * hope, trust
+        cdef double trust
+        cdef double all_rates = HOPEFUL_REWARD * hope
+        cdef double all_weights = HOPEFUL_WEIGHT * hope
         for op in range(CMA):
             all_rates += self.rate(op)
             all_weights += self.weights[op]

@@ -64,8 +64,12 @@ cdef class ParetoSwarm(Search):
             raise ValueError("the sample must have two points for each particle")
         super().__init__(space, len(sample))
         np.asarray(self.points)[:, :space.dim] = sample
-        self.size, self.archive, self.needs_gil = size, archive, True
-        self.make_swarm, self.make_cma, self.repair = make_swarm, make_cma, repair
+        self.size = size
+        self.archive = archive
+        self.needs_gil = True
+        self.make_swarm = make_swarm
+        self.make_cma = make_cma
+        self.repair = repair
         self.push_share = push_share
         self.operators = self.keep("operators", np.zeros(size, np.intp), (FLY, CMA))
         self.selection = self.keep("selection", selection)
@@ -131,7 +135,8 @@ cdef class ParetoSwarm(Search):
         cdef const double[:, ::1] table
         with gil:
             if self.vectors is not None and self.width == 0:
-                self.width, self.has_started = self.vectors.shape[1], False
+                self.width = self.vectors.shape[1]
+                self.has_started = False
                 self.archive.open(self.width)
             if not self.has_started:
                 self.assemble()
@@ -174,7 +179,8 @@ cdef class ParetoSwarm(Search):
         else:
             self.coordinates.learn(&self.points[self.size, 0], table, violations)
         for slot in range(self.size):
-            x, vector = &self.points[self.chosen[slot], 0], table + slot * self.swarm.width
+            x = &self.points[self.chosen[slot], 0]
+            vector = table + slot * self.swarm.width
             op = self.operators[slot]
             gain = self.archive.offer(x, vector) if violations[slot] == 0 else 0
             self.selection.record(op, gain)

@@ -10,11 +10,14 @@ from libc.math cimport INFINITY, isnan, sqrt
 from libc.string cimport memcpy
 
 # The first spread, as a share of each range, and the generations for each variable.
-cdef double FRESH_SPREAD = 0.17, LOCAL_SPREAD = 0.08
-cdef Py_ssize_t FRESH_LENGTH = 18, LOCAL_LENGTH = 6
+cdef double FRESH_SPREAD = 0.17
+cdef double LOCAL_SPREAD = 0.08
+cdef Py_ssize_t FRESH_LENGTH = 18
+cdef Py_ssize_t LOCAL_LENGTH = 6
 cdef Py_ssize_t RUNS_PER_FRESH_ONE = 6
 # As in the particles' cost, but wider, so that the objectives weigh more alike.
-cdef double OFFSET = 0.15, AUGMENTATION = 0.02
+cdef double OFFSET = 0.15
+cdef double AUGMENTATION = 0.02
 
 
 cdef class ScalarizedCMA(Stateful):
@@ -26,9 +29,13 @@ cdef class ScalarizedCMA(Stateful):
     """
 
     def __init__(self, DecomposedSwarm swarm not None, make_sampler, low, high):
-        self.swarm, self.make_sampler, self.low, self.high = swarm, make_sampler, low, high
+        self.swarm = swarm
+        self.make_sampler = make_sampler
+        self.low = low
+        self.high = high
         self.direction = self.keep("direction", np.full(swarm.width, 1.0 / swarm.width))
-        self.costs, self.scaled = np.zeros(swarm.particles.count), np.zeros(swarm.width)
+        self.costs = np.zeros(swarm.particles.count)
+        self.scaled = np.zeros(swarm.width)
         self.keep_attributes(("generations_left", "n_runs"))
         self.restart()
 
@@ -48,7 +55,8 @@ cdef class ScalarizedCMA(Stateful):
         cdef Py_ssize_t i
         cdef const double* values
         for i in range(self.costs.shape[0]):
-            values, self.costs[i] = table + i * self.swarm.width, INFINITY
+            values = table + i * self.swarm.width
+            self.costs[i] = INFINITY
             if violations[i] < INFINITY and not isnan(values[0]):
                 self.costs[i] = self.cost(values)
             self.sampler.best.offer(&self.sampler.points[i, 0], self.costs[i], violations[i])
@@ -64,7 +72,9 @@ cdef class ScalarizedCMA(Stateful):
                 self.direction[j] = (j != end) / (self.swarm.width - 1.0)
 
     cdef int restart(self) except -1:
-        cdef Py_ssize_t i, dim = self.swarm.space.dim, length = LOCAL_LENGTH
+        cdef Py_ssize_t i
+        cdef Py_ssize_t dim = self.swarm.space.dim
+        cdef Py_ssize_t length = LOCAL_LENGTH
         cdef double spread = LOCAL_SPREAD * self.swarm.random.between(0.3, 1.7)
         archive = self.swarm.archive
         if archive.count > 0 and self.n_runs % RUNS_PER_FRESH_ONE:
@@ -73,7 +83,8 @@ cdef class ScalarizedCMA(Stateful):
         else:
             shares = np.array([self.swarm.random.between(0.3, 0.7) for _ in range(dim)])
             mean = self.low + shares * (self.high - self.low)
-            spread, length = FRESH_SPREAD, FRESH_LENGTH
+            spread = FRESH_SPREAD
+            length = FRESH_LENGTH
         self.sampler = self.keep("sampler", self.make_sampler(mean, spread))
         self.generations_left = length * (dim + 2)
         return 0
@@ -81,7 +92,9 @@ cdef class ScalarizedCMA(Stateful):
     cdef double cost(self, const double* values) noexcept nogil:
         """A 4-norm, as the kinks of the particles' Chebyshev distance would slow the samples."""
         cdef Py_ssize_t j
-        cdef double powers = 0, total = 0, part
+        cdef double part
+        cdef double powers = 0
+        cdef double total = 0
         self.swarm.normalization.scale(values, &self.scaled[0])
         for j in range(self.swarm.width):
             part = max(self.scaled[j] + OFFSET, 0.0) / (self.direction[j] + OFFSET)

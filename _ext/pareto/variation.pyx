@@ -24,8 +24,10 @@ cdef class Variation:
     """
 
     def __init__(self, DecomposedSwarm swarm not None):
-        self.swarm, self.archive = swarm, swarm.archive
-        self.space, self.random = swarm.space, swarm.random
+        self.swarm = swarm
+        self.archive = swarm.archive
+        self.space = swarm.space
+        self.random = swarm.random
 
     cdef void cross_bests(self, Py_ssize_t particle, double* x) noexcept nogil:
         cdef bint is_led = self.random.uniform() < 0.2
@@ -34,7 +36,8 @@ cdef class Variation:
 
     cdef void shift_best(self, Py_ssize_t particle, double* x) noexcept nogil:
         cdef Py_ssize_t count = self.swarm.particles.count
-        cdef Py_ssize_t head = self.swarm.informant(particle), tail = self.swarm.informant(particle)
+        cdef Py_ssize_t head = self.swarm.informant(particle)
+        cdef Py_ssize_t tail = self.swarm.informant(particle)
         if head == tail:
             tail = (head + 1 + self.random.below(count - 1)) % count
         self.shift(

@@ -105,7 +105,8 @@ cdef class FullShape(Shape):
                 self.factor[i, j] = (
                     self.matrix[i, j] - kernels.dot(&self.factor[i, 0], row, padded(j))
                 ) / sqrt(rest)
-            row[j], self.variances[j] = sqrt(rest), self.matrix[j, j]
+            row[j] = sqrt(rest)
+            self.variances[j] = self.matrix[j, j]
         return Shape.factorize(self)
 
     cdef double inflation(self) noexcept nogil:
@@ -124,10 +125,12 @@ cdef class Rates:
 
     def __init__(self, double d, Py_ssize_t size, double n_parameters, bint is_additive):
         weights = np.log((size + 1) / 2.0) - np.log(np.arange(1, size + 1))
-        good, bad = weights[:size // 2], weights[size // 2:]
+        good = weights[:size // 2]
+        bad = weights[size // 2:]
         good /= good.sum()
         bad /= -bad.sum()
-        cdef double mu = 1 / np.sum(good**2), mu_bad = 1 / np.sum(bad**2)
+        cdef double mu = 1 / np.sum(good**2)
+        cdef double mu_bad = 1 / np.sum(bad**2)
         self.c_one = 1 / (2 * (n_parameters + 1) * pow(d + 1, 0.75) + mu / 2)
         self.c_mu = min(1 - self.c_one, (mu + 1 / mu - 2 + size / (2.0 * size + 10)) * self.c_one)
         # The last limit keeps the covariance positive definite.
@@ -136,7 +139,8 @@ cdef class Rates:
             1 + 2 * mu_bad / (mu + 2),
             (1 - self.c_one - self.c_mu) / (d * self.c_mu) if is_additive else INFINITY,
         )
-        self.mu_eff, self.weights = mu, weights
+        self.mu_eff = mu
+        self.weights = weights
 
 
 cdef class CMAES(Search):
@@ -178,28 +182,43 @@ cdef class CMAES(Search):
     ):
         super().__init__(space, size)
         cdef Py_ssize_t d = space.dim
-        self.size, self.n_parents, self.ranking = size, size // 2, Ranking(size)
-        self.sigma, self.tol, self.rival, self.width = sigma, tol, rival, as_rows(width)
-        self.random, self.slack = self.keep("random", random), self.keep("slack", slack)
+        self.size = size
+        self.n_parents = size // 2
+        self.ranking = Ranking(size)
+        self.sigma = sigma
+        self.tol = tol
+        self.rival = rival
+        self.width = as_rows(width)
+        self.random = self.keep("random", random)
+        self.slack = self.keep("slack", slack)
         self.shape = self.keep("shape", Shape(d) if is_diagonal else FullShape(d))
-        self.z, self.y = self.keep("z", zero_rows(size, d)), self.keep("y", zero_rows(size, d))
-        self.mean, self.scale = self.keep("mean", as_rows(mean)), self.keep("scale", as_rows(width))
+        self.z = self.keep("z", zero_rows(size, d))
+        self.y = self.keep("y", zero_rows(size, d))
+        self.mean = self.keep("mean", as_rows(mean))
+        self.scale = self.keep("scale", as_rows(width))
         self.sigma_path, self.shape_path = self.keep("paths", zero_rows(2, d))
         self.mean_z, self.mean_y = zero_rows(2, d)
-        self.terms, self.term_weights = np.zeros(size + 1, np.uintp), np.zeros(size + 1)
-        self.best_median = self.recent_low = self.last_value = self.last_violation = INFINITY
+        self.terms = np.zeros(size + 1, np.uintp)
+        self.term_weights = np.zeros(size + 1)
+        self.best_median = INFINITY
+        self.recent_low = INFINITY
+        self.last_value = INFINITY
+        self.last_violation = INFINITY
         self.recent_high = -INFINITY
         self.keep_attributes(("sigma", "best_median", "recent_low", "recent_high"))
         self.keep_attributes(("last_value", "last_violation", "generation", "last_gain"))
         self.set_rates(d, is_diagonal, laziness)
         if decodes_diagonal and not is_diagonal:
-            self.decoding, self.growth = Rates(d, size, 1, False), zero_rows(d)
+            self.decoding = Rates(d, size, 1, False)
+            self.growth = zero_rows(d)
 
     cdef set_rates(self, double d, bint is_diagonal, double laziness):
         cdef Rates rates = Rates(d, self.size, 1 if is_diagonal else (d + 1) / 2, True)
         cdef double mu = rates.mu_eff
-        self.mu_eff, self.weights = mu, rates.weights
-        self.c_one, self.c_mu = rates.c_one, rates.c_mu
+        self.mu_eff = mu
+        self.weights = rates.weights
+        self.c_one = rates.c_one
+        self.c_mu = rates.c_mu
         self.c_sigma = (mu + 2) / (d + mu + 5)
         self.damping = 1 + self.c_sigma + 2 * max(0.0, sqrt((mu - 1) / (d + 1)) - 1)
         self.c_path = sqrt(mu * self.c_one) / 2
@@ -256,7 +275,8 @@ cdef class CMAES(Search):
     cdef bint adapt_sigma(self) noexcept nogil:
         """Follow the length of the path. Return whether that length is unremarkable."""
         cdef double* path = &self.sigma_path[0]
-        cdef double d = self.space.dim, usual = sqrt(d) * (1 - 1 / (4 * d) + 1 / (21 * d * d))
+        cdef double d = self.space.dim
+        cdef double usual = sqrt(d) * (1 - 1 / (4 * d) + 1 / (21 * d * d))
         cdef double warmed_up = 1 - pow(1 - self.c_sigma, 2.0 * self.generation)
         self.extend(path, self.c_sigma, &self.mean_z[0])
         cdef double squared = kernels.dot(path, path, self.space.stride)
@@ -271,9 +291,11 @@ cdef class CMAES(Search):
         self.extend(&self.shape_path[0], self.c_path, &self.mean_y[0])
         for rank in range(self.size):
             total += self.weights[rank]
-        self.term_weights[0], self.terms[0] = self.c_one, <uintptr_t> &self.shape_path[0]
+        self.term_weights[0] = self.c_one
+        self.terms[0] = <uintptr_t> &self.shape_path[0]
         for rank in range(self.size):
-            k, weight = self.ranking.order[rank], self.weights[rank]
+            k = self.ranking.order[rank]
+            weight = self.weights[rank]
             if weight < 0:
                 weight *= self.space.dim / kernels.dot(
                     &self.z[k, 0], &self.z[k, 0], self.space.stride
@@ -321,7 +343,8 @@ cdef class CMAES(Search):
 
     cdef bint has_settled(self, const double* values, const double* violations) noexcept nogil:
         """Whether the values have gone flat, cannot catch the rival, or have stopped falling."""
-        cdef Py_ssize_t first = self.ranking.order[0], middle = self.ranking.order[self.n_parents]
+        cdef Py_ssize_t first = self.ranking.order[0]
+        cdef Py_ssize_t middle = self.ranking.order[self.n_parents]
         cdef double spread
         if (
             self.best.violation < self.last_violation
@@ -330,7 +353,8 @@ cdef class CMAES(Search):
             or 0 < violations[middle] <= self.slack.level
         ):
             self.last_gain = self.generation
-        self.last_value, self.last_violation = self.best.value, self.best.violation
+        self.last_value = self.best.value
+        self.last_violation = self.best.violation
         if violations[middle] == 0:
             self.best_median = min(self.best_median, values[middle])
         self.recent_low = min(self.recent_low, values[first])
@@ -338,7 +362,8 @@ cdef class CMAES(Search):
         if self.generation % self.window:
             return False
         spread = self.recent_high - self.recent_low
-        self.recent_low, self.recent_high = INFINITY, -INFINITY
+        self.recent_low = INFINITY
+        self.recent_high = -INFINITY
         return (
             spread <= 1e-14 * fabs(self.best.value)
             or spread <= GIVE_UP * (self.best.value - self.rival)

@@ -45,9 +45,11 @@ cdef class Lines(Stateful):
         if k == self.places.shape[1]:
             return
         while k > 0 and self.places[j, k - 1] > place:
-            self.places[j, k], self.changes[j, k] = self.places[j, k - 1], self.changes[j, k - 1]
+            self.places[j, k] = self.places[j, k - 1]
+            self.changes[j, k] = self.changes[j, k - 1]
             k -= 1
-        self.places[j, k], self.changes[j, k] = place, change
+        self.places[j, k] = place
+        self.changes[j, k] = change
         self.counts[j] += 1
 
     cdef Py_ssize_t lowest(self, Py_ssize_t j) noexcept nogil:
@@ -68,7 +70,10 @@ cdef class Lines(Stateful):
         cdef const double* t = &self.places[j, 0]
         cdef const double* f = &self.changes[j, 0]
         cdef Py_ssize_t k, count = self.counts[j]
-        cdef double low = f[self.lowest(j)], high = low, goal, place, found = NAN
+        cdef double goal, place
+        cdef double low = f[self.lowest(j)]
+        cdef double high = low
+        cdef double found = NAN
         cdef double smallest_gap = 1 if is_integer else 1e-7 * (t[count - 1] - t[0])
         cdef double left, right, curvature, slope, depth, difficulty, easiest = INFINITY
         for k in range(count):
@@ -89,7 +94,8 @@ cdef class Lines(Stateful):
             if f[k] - slope * slope / (4 * curvature) < depth and (
                 t[k - 1] < place < t[k + 1] and fabs(place - t[k]) >= smallest_gap
             ):
-                found, depth = place, f[k] - slope * slope / (4 * curvature)
+                found = place
+                depth = f[k] - slope * slope / (4 * curvature)
         if not isnan(found):
             return found
 
@@ -99,7 +105,8 @@ cdef class Lines(Stateful):
             difficulty = sqrt(min(f[k], high) - goal) + sqrt(min(f[k + 1], high) - goal)
             difficulty /= t[k + 1] - t[k]
             if difficulty < easiest:
-                easiest, found = difficulty, t[k] + split * (t[k + 1] - t[k])
+                easiest = difficulty
+                found = t[k] + split * (t[k + 1] - t[k])
                 if is_integer:
                     found = clip(floor(found + 0.5), t[k] + 1, t[k + 1] - 1)
         return found
@@ -137,13 +144,18 @@ cdef class ComponentSearch(Search):
         Random random not None,
     ):
         super().__init__(space, MAX_BATCH)
-        self.base, self.low, self.high = as_rows(base), as_rows(low), as_rows(high)
-        self.base_value, self.base_violation = value, violation
-        self.planned_rounds, self.max_rounds = min(first_rounds, max_rounds), max_rounds
+        self.base = as_rows(base)
+        self.low = as_rows(low)
+        self.high = as_rows(high)
+        self.base_value = value
+        self.base_violation = violation
+        self.planned_rounds = min(first_rounds, max_rounds)
+        self.max_rounds = max_rounds
         self.random = self.keep("random", random)
         self.lines = self.keep("lines", Lines(base, max_rounds + 1))
         self.tried = self.keep("tried", np.zeros(MAX_BATCH, dtype=np.intp), (0, space.dim - 1))
-        self.ranking, self.gains = Ranking(space.dim), np.zeros(space.dim)
+        self.ranking = Ranking(space.dim)
+        self.gains = np.zeros(space.dim)
         self.keep_attributes(("cursor",), (0, space.dim - 1))
         self.keep_attributes(("n_rounds", "planned_rounds"), (0, max_rounds))
         self.keep_attributes(("is_combining", "expected_change"))
@@ -184,13 +196,18 @@ cdef class ComponentSearch(Search):
 
     cdef Py_ssize_t propose_combinations(self) noexcept nogil:
         """Row 0 takes every component's best trial; later rows take the best 2, 4, 8, ..."""
-        cdef Py_ssize_t j, k, rank, n_gaining = 0, count = 1, size = 2, d = self.space.dim
+        cdef Py_ssize_t j, k, rank
+        cdef Py_ssize_t n_gaining = 0
+        cdef Py_ssize_t count = 1
+        cdef Py_ssize_t size = 2
+        cdef Py_ssize_t d = self.space.dim
         cdef double* row
         for j in range(d):
             self.gains[j] = self.lines.changes[j, self.lines.lowest(j)]
             n_gaining += self.gains[j] < 0
         self.ranking.by_key(&self.gains[0], d)
-        row, self.expected_change = self.copy_of_base(0), 0
+        row = self.copy_of_base(0)
+        self.expected_change = 0
         for j in range(d):
             k = self.best_trial(j)
             row[j] = self.lines.places[j, k]
@@ -200,18 +217,21 @@ cdef class ComponentSearch(Search):
             for rank in range(min(size, n_gaining)):
                 j = self.ranking.order[rank]
                 row[j] = self.lines.places[j, self.lines.lowest(j)]
-            count, size = count + 1, 2 * size
+            count = count + 1
+            size = 2 * size
         return count
 
     cdef Py_ssize_t best_trial(self, Py_ssize_t j) noexcept nogil:
         """The best place well away from the base's, so that adding up is put to the test."""
         cdef Py_ssize_t k, best = self.lines.lowest(j)
-        cdef double lowest = INFINITY, near = 0.02 * (self.high[j] - self.low[j])
+        cdef double lowest = INFINITY
+        cdef double near = 0.02 * (self.high[j] - self.low[j])
         for k in range(self.lines.counts[j]):
             if fabs(self.lines.places[j, k] - self.base[j]) > near and (
                 self.lines.changes[j, k] < lowest
             ):
-                best, lowest = k, self.lines.changes[j, k]
+                best = k
+                lowest = self.lines.changes[j, k]
         return best
 
     cdef inline double change(self, double value, double violation) noexcept nogil:

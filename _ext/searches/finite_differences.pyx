@@ -9,9 +9,13 @@ from pyswarmkit._ext.engine.space cimport clip
 
 # Steps as shares of a variable's size: the first, near the root of the machine's precision, and the
 # range within which they adapt.
-cdef double FIRST_SHARE = 1e-8, LEAST_SHARE = 1e-12, MOST_SHARE = 1e-5
+cdef double FIRST_SHARE = 1e-8
+cdef double LEAST_SHARE = 1e-12
+cdef double MOST_SHARE = 1e-5
 # The same for a function that computes in single precision.
-cdef double COARSE_SHARE = 3e-4, LEAST_COARSE_SHARE = 2e-5, MOST_COARSE_SHARE = 3e-3
+cdef double COARSE_SHARE = 3e-4
+cdef double LEAST_COARSE_SHARE = 2e-5
+cdef double MOST_COARSE_SHARE = 3e-3
 # A variable's size counts as at least this share of its width, so that steps at 0 do not vanish.
 cdef double LEAST_SIZE = 0.05
 
@@ -119,7 +123,8 @@ cdef class FiniteDifferences(Stateful):
 
     cdef void vary(self, Py_ssize_t ahead, double* point, const double* width) noexcept nogil:
         """Turn a copy of the point into the neighbor that comes `ahead` after the known ones."""
-        cdef Py_ssize_t k = self.n_known + ahead, n = self.n_moving
+        cdef Py_ssize_t k = self.n_known + ahead
+        cdef Py_ssize_t n = self.n_moving
         cdef Py_ssize_t j = self.moving[k - n if k >= n else k]
         point[j] = self.place(k, point[j], width[j])
 
@@ -138,7 +143,8 @@ cdef class FiniteDifferences(Stateful):
     cdef double place(self, Py_ssize_t k, double x, double width) noexcept nogil:
         """Where neighbor `k` lies along its variable, which is now at `x`."""
         cdef Py_ssize_t n = self.n_moving
-        cdef Py_ssize_t i = k - n if k >= n else k, j = self.moving[i]
+        cdef Py_ssize_t i = k - n if k >= n else k
+        cdef Py_ssize_t j = self.moving[i]
         cdef double size = clip(fabs(x), LEAST_SIZE * width, width)
         cdef double step = max(self.shares[i] * size, 4 * DBL_EPSILON * fabs(x))
         if k >= n or (self.n_sides == 1 and x + step > self.space.upper[j]):

@@ -22,7 +22,8 @@ cdef class InverseHessian(Stateful):
         self.products = self.keep("products", np.ones(capacity))
         self.lengths = self.keep("lengths", np.ones(capacity))
         self.shares = np.zeros(capacity)
-        self.capacity, self.stride = capacity, self.steps.shape[1]
+        self.capacity = capacity
+        self.stride = self.steps.shape[1]
         self.keep_attributes(("count",), (0, capacity))
         self.keep_attributes(("newest",), (0, capacity - 1))
 
@@ -53,7 +54,8 @@ cdef class InverseHessian(Stateful):
             return
         self.newest = (self.newest + 1) % self.capacity
         self.count = min(self.count + 1, self.capacity)
-        self.products[self.newest], self.lengths[self.newest] = product, length
+        self.products[self.newest] = product
+        self.lengths[self.newest] = length
         memcpy(&self.steps[self.newest, 0], step, self.stride * sizeof(double))
         memcpy(&self.changes[self.newest, 0], change, self.stride * sizeof(double))
 

@@ -55,9 +55,14 @@ cdef class LBFGS(Search):
         cdef Space space = direction.space
         cdef Py_ssize_t d = space.dim
         super().__init__(space, max(min(2 * d + 1, MAX_BATCH), n_parallel))
-        self.jac, self.calls_user_code, self.needs_gil = jac, jac is not None, jac is not None
-        self.tol, self.patience, self.most_steps = tol, patience, most_steps
-        self.precision, self.n_parallel = precision, n_parallel
+        self.jac = jac
+        self.calls_user_code = jac is not None
+        self.needs_gil = jac is not None
+        self.tol = tol
+        self.patience = patience
+        self.most_steps = most_steps
+        self.precision = precision
+        self.n_parallel = n_parallel
         self.direction = self.keep("direction", direction)
         self.line_search = self.keep("line_search", LineSearch())
         self.differences = self.keep("differences", FiniteDifferences(space))
@@ -79,13 +84,21 @@ cdef class LBFGS(Search):
         """`stride` is the length of the first step, in widths. A short one stays in its basin."""
         self.direction.begin(start)
         self.differences.start_over()
-        self.stride, self.rival, self.value = stride, rival, INFINITY
-        self.n_steps = self.n_stalls = self.n_zooms = 0
-        self.is_measuring = self.needs_value = True
-        self.finished = self.has_settled = False
+        self.stride = stride
+        self.rival = rival
+        self.value = INFINITY
+        self.n_steps = 0
+        self.n_stalls = 0
+        self.n_zooms = 0
+        self.is_measuring = True
+        self.needs_value = True
+        self.finished = False
+        self.has_settled = False
 
     cdef int propose(self) except -1 nogil:
-        cdef Py_ssize_t k, first = self.needs_value, count = first
+        cdef Py_ssize_t k
+        cdef Py_ssize_t first = self.needs_value
+        cdef Py_ssize_t count = first
         self.has_trials = False
         if not self.is_measuring:
             self.n_chosen = self.n_parallel
@@ -169,10 +182,13 @@ cdef class LBFGS(Search):
         cdef bint is_still = self.direction.is_near(&self.trial[0], 1e-5)
         self.direction.move(&self.trial[0])
         self.trail[self.n_steps % self.trail.shape[0]] = self.value
-        self.value, self.n_steps, self.is_measuring = value, self.n_steps + 1, True
+        self.value = value
+        self.n_steps = self.n_steps + 1
+        self.is_measuring = True
         self.needs_value = self.calls_user_code and not has_gradient
         if self.n_steps >= self.most_steps or self.is_hopeless():
-            self.finished, self.has_settled = True, is_still
+            self.finished = True
+            self.has_settled = is_still
         elif is_short:
             self.n_stalls += 1
         elif self.line_search.count < 6 + self.n_parallel:
@@ -214,7 +230,9 @@ cdef class LBFGS(Search):
 
     cdef void stall(self) noexcept nogil:
         """Forward differences go first, then central ones, then narrower widths."""
-        self.is_measuring, self.needs_value, self.n_stalls = True, self.calls_user_code, 0
+        self.is_measuring = True
+        self.needs_value = self.calls_user_code
+        self.n_stalls = 0
         if self.enough > 0:
             self.finished = True
         elif self.differences.n_sides == 1 and not self.calls_user_code:

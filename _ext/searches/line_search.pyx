@@ -19,17 +19,23 @@ cdef class LineSearch(Stateful):
         self.keep_attributes(("slope",))
 
     cdef void begin(self, double value, double slope) noexcept nogil:
-        self.values[0], self.slope, self.count, self.lowest = value, slope, 1, 0
+        self.values[0] = value
+        self.slope = slope
+        self.count = 1
+        self.lowest = 0
 
     cdef void add(self, double length, double value) noexcept nogil:
         cdef Py_ssize_t k = self.count
         if k == MOST_TRIALS:
             return
         while k > 1 and self.lengths[k - 1] > length:
-            self.lengths[k], self.values[k] = self.lengths[k - 1], self.values[k - 1]
+            self.lengths[k] = self.lengths[k - 1]
+            self.values[k] = self.values[k - 1]
             k -= 1
-        self.lengths[k], self.values[k] = length, value
-        self.count, self.lowest = self.count + 1, 0
+        self.lengths[k] = length
+        self.values[k] = value
+        self.count = self.count + 1
+        self.lowest = 0
         for k in range(self.count):
             if self.values[k] < self.values[self.lowest]:
                 self.lowest = k
@@ -60,7 +66,8 @@ cdef class LineSearch(Stateful):
         return length if promise > precision * (f[0] - f[k]) else 0
 
     cdef double shorter(self) noexcept nogil:
-        cdef double length = self.lengths[1], linear = -self.slope * length
+        cdef double length = self.lengths[1]
+        cdef double linear = -self.slope * length
         if not self.values[1] < INFINITY:
             return 0.2 * length
         return length * clip(linear / (2 * (self.values[1] - self.values[0] + linear)), 0.03, 0.5)

@@ -15,7 +15,8 @@ cdef double PROBE = 1e-4
 # The same under noise, where it must be long enough to show above that.
 cdef double NOISY_PROBE = 1e-2
 # No variable's unit is less than this share of its range, and no first step is longer.
-cdef double SMALLEST_UNIT = 1e-3, LONGEST_STRIDE = 0.3
+cdef double SMALLEST_UNIT = 1e-3
+cdef double LONGEST_STRIDE = 0.3
 
 
 cdef class PartDescent(Stateful):
@@ -85,8 +86,10 @@ cdef class PartDescent(Stateful):
     cdef void probe(self, Py_ssize_t k, double* row) noexcept:
         """Two probes go along each variable."""
         cdef Py_ssize_t column = self.moving[k // 2]
-        cdef double x = row[column], span = self.layout.span[column]
-        cdef double lower = self.layout.space.lower[column], upper = self.layout.space.upper[column]
+        cdef double x = row[column]
+        cdef double span = self.layout.span[column]
+        cdef double lower = self.layout.space.lower[column]
+        cdef double upper = self.layout.space.upper[column]
         cdef double step = (1 if k % 2 else -1) * (NOISY_PROBE if self.is_noisy else PROBE) * span
         # Near a bound both probes lie on the other side.
         if not lower <= x + step <= upper:
@@ -119,14 +122,17 @@ cdef class PartDescent(Stateful):
         """From the probes, give L-BFGS its units, its first gradient and Newton's first stride."""
         cdef Py_ssize_t k, column
         cdef double[2] slopes
-        cdef double gradient, curvature, flattest = INFINITY, unit, stride = 0
+        cdef double gradient, curvature, unit
+        cdef double flattest = INFINITY
+        cdef double stride = 0
         cdef double* gradients = &self.lbfgs.direction.gradient[0]
         cdef double* units = &self.lbfgs.direction.width[0]
         self.lbfgs.direction.gradient[:] = 0
         for k in range(self.n_moving):
             slopes[0] = (self.probed[2 * k] - self.lbfgs.value) / self.offsets[2 * k]
             slopes[1] = (self.probed[2 * k + 1] - self.lbfgs.value) / self.offsets[2 * k + 1]
-            curvature = 2 * (slopes[1] - slopes[0]) / (self.offsets[2 * k + 1] - self.offsets[2 * k])
+            curvature = 2 * (slopes[1] - slopes[0])
+            curvature /= self.offsets[2 * k + 1] - self.offsets[2 * k]
             gradient = slopes[0] - curvature * self.offsets[2 * k] / 2
             if not fabs(gradient) < INFINITY:
                 gradient = slopes[0] if fabs(slopes[0]) < INFINITY else slopes[1]

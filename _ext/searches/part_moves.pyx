@@ -11,8 +11,10 @@ from pyswarmkit._ext.engine.space cimport clip
 from pyswarmkit._ext.searches.part_layout cimport part_at
 
 # Small steps are spread evenly over the decades between these powers of ten of a range.
-cdef double SHORTEST_STEP = -3, LONGEST_STEP = -0.5
-cdef double SHORTEST_SPLIT = -2, LONGEST_SPLIT = -0.8
+cdef double SHORTEST_STEP = -3
+cdef double LONGEST_STEP = -0.5
+cdef double SHORTEST_SPLIT = -2
+cdef double LONGEST_SPLIT = -0.8
 
 
 cdef class PartMoves:
@@ -83,7 +85,8 @@ cdef class PartMoves:
         cdef Py_ssize_t j, other, count = self.layout.count(row, group)
         cdef Py_ssize_t n_shared = self.layout.shared.shape[0]
         cdef Py_ssize_t place = self.random.below(max(count + n_shared, 1))
-        cdef double kind = self.random.uniform(), share = self.random_share()
+        cdef double kind = self.random.uniform()
+        cdef double share = self.random_share()
         cdef double* part
         if place >= count:
             if n_shared:
@@ -167,7 +170,9 @@ cdef class PartMoves:
 
         Parts that fit only together, as neighbors do, cannot be borrowed one at a time.
         """
-        cdef Py_ssize_t place, at, n_kept = 0, field = self.random.below(max(group.width, 1))
+        cdef Py_ssize_t place, at
+        cdef Py_ssize_t n_kept = 0
+        cdef Py_ssize_t field = self.random.below(max(group.width, 1))
         cdef size_t size = group.width * sizeof(double)
         cdef double[2] ends
         ends[0] = self.random.between(-0.3, 0.9)

@@ -44,7 +44,8 @@ cdef class PartParticle(Stateful):
         Tuning tuning,
         Py_ssize_t capacity,
     ):
-        cdef Py_ssize_t n_levels = moves.layout.n_levels, dim = moves.layout.space.dim
+        cdef Py_ssize_t n_levels = moves.layout.n_levels
+        cdef Py_ssize_t dim = moves.layout.space.dim
         cdef Py_ssize_t most = np.asarray(moves.layout.table)[:, 4].max()
         self.layout = moves.layout
         self.moves = moves
@@ -95,7 +96,7 @@ cdef class PartParticle(Stateful):
         )
 
     cdef double unit(self) noexcept:
-        """The scale of values that matter: what one part more or fewer than the best count costs."""
+        """The scale of values that matter: what one part more or fewer than the best costs."""
         cdef double gap, unit = INFINITY
         cdef Py_ssize_t level
         if self.covers_counts:
@@ -138,7 +139,8 @@ cdef class PartParticle(Stateful):
             self.n_rounds = self.tuning.least_rounds
             # Some parts are needles in a haystack, which only a long look finds.
             if step == VARY:
-                self.n_rounds = <Py_ssize_t> self.log_uniform(self.n_rounds, self.tuning.most_rounds)
+                rounds = self.log_uniform(self.n_rounds, self.tuning.most_rounds)
+                self.n_rounds = <Py_ssize_t> rounds
         elif is_descent(step):
             self.begin_descent()
             if self.descent.finished:

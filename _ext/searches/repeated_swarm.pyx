@@ -26,7 +26,7 @@ MOVES = {
 }
 
 cdef enum:
-    # The best particle polishes its point roughly after so many failures, and fully before it rests.
+    # The best particle polishes roughly after so many failures, and fully before it rests.
     ROUGH_POLISH = 2
     # The moves that it gets each time that another particle has come to rest.
     MOVES_TO_FORM = 6
@@ -56,7 +56,7 @@ cdef class RepeatedSwarm(Search):
     cdef double[::1] scratch, n_made, n_gained
     cdef double tol, patience
     cdef bint covers_counts
-    cdef public Py_ssize_t n_starts, n_awake, n_tried, last_gain
+    cdef public Py_ssize_t n_guesses, n_started, n_tried, last_gain
     cdef public double last_value, last_violation
 
     def __init__(
@@ -95,12 +95,12 @@ cdef class RepeatedSwarm(Search):
         self.patience = patience
         self.covers_counts = covers_counts
         np.asarray(self.points)[:len(starts), :layout.space.dim] = starts
-        self.n_starts = len(starts)
-        self.n_awake = 1
+        self.n_guesses = len(starts)
+        self.n_started = 1
         self.last_value = INFINITY
         self.last_violation = INFINITY
-        self.keep_attributes(("n_starts",), (0, self.points.shape[0]))
-        self.keep_attributes(("n_awake",), (1, len(descents)))
+        self.keep_attributes(("n_guesses",), (0, self.points.shape[0]))
+        self.keep_attributes(("n_started",), (1, len(descents)))
         self.keep_attributes(("n_tried", "last_gain", "last_value", "last_violation"))
 
     def expect_noise(self):
@@ -121,13 +121,13 @@ cdef class RepeatedSwarm(Search):
 
     cdef int propose(self) except -1 nogil:
         with gil:
-            self.n_chosen = self.n_starts or self.gather()
+            self.n_chosen = self.n_guesses or self.gather()
         return 0
 
     cdef int accept(self, const double* values, const double* violations) except -1 nogil:
         with gil:
-            if self.n_starts:
-                self.adopt_starts(values, violations)
+            if self.n_guesses:
+                self.adopt_guesses(values, violations)
             else:
                 self.deal_out(values, violations)
             self.n_tried += self.n_chosen
@@ -137,11 +137,13 @@ cdef class RepeatedSwarm(Search):
     cdef Py_ssize_t gather(self) except -1:
         """The next points of every particle that is not resting."""
         cdef PartParticle particle, leader = self.leader()
-        cdef Py_ssize_t count = 0, share = self.scratch.shape[0]
+        cdef Py_ssize_t count = 0
+        cdef Py_ssize_t share = self.scratch.shape[0]
         while count == 0:
-            if all([self.is_resting(particle, leader) for particle in self.particles[:self.n_awake]]):
+            started = self.particles[:self.n_started]
+            if all([self.is_resting(particle, leader) for particle in started]):
                 self.wake(leader)
-            for particle in self.particles[:self.n_awake]:
+            for particle in self.particles[:self.n_started]:
                 particle.n_proposed = 0
                 if particle.step == IDLE and not self.is_resting(particle, leader):
                     particle.begin(self.choose_move(particle, particle is leader))
@@ -160,11 +162,11 @@ cdef class RepeatedSwarm(Search):
     cdef int wake(self, PartParticle leader) except -1:
         cdef PartParticle particle, worst = leader
         leader.n_failures = self.tuning.failures_to_rest - MOVES_TO_FORM
-        if self.n_awake > 1 and self.tuning.weights[FORM] > 0 and leader.knows(leader.home):
+        if self.n_started > 1 and self.tuning.weights[FORM] > 0 and leader.knows(leader.home):
             leader.recall(leader.home)
             leader.begin(FORM)
-        if self.n_awake < len(self.particles):
-            self.n_awake += 1
+        if self.n_started < len(self.particles):
+            self.n_started += 1
             return 0
         for particle in self.particles:
             if particle is not leader and (worst is leader or is_ahead(worst, particle)):
@@ -177,7 +179,7 @@ cdef class RepeatedSwarm(Search):
         cdef PartParticle particle
         cdef Py_ssize_t first = 0, count
         self.is_mid_iteration = True
-        for particle in self.particles[:self.n_awake]:
+        for particle in self.particles[:self.n_started]:
             count = particle.n_proposed
             if count == 0:
                 continue
@@ -195,16 +197,16 @@ cdef class RepeatedSwarm(Search):
                 self.slack.tighten(&particle.violation, 1)
         return 0
 
-    cdef int adopt_starts(self, const double* values, const double* violations) except -1:
+    cdef int adopt_guesses(self, const double* values, const double* violations) except -1:
         """The first particle takes the best of each count, and descends from the best of all."""
         cdef PartParticle particle = self.particles[0]
         cdef Py_ssize_t k
-        for k in range(self.n_starts):
+        for k in range(self.n_guesses):
             self.layout.copy(&particle.x[0], &self.points[k, 0])
             particle.value = values[k]
             particle.violation = violations[k]
             particle.remember()
-        self.n_starts = 0
+        self.n_guesses = 0
         particle.n_failures = 0
         if particle.knows(particle.home):
             particle.recall(particle.home)
@@ -213,7 +215,7 @@ cdef class RepeatedSwarm(Search):
 
     cdef PartParticle leader(self):
         cdef PartParticle particle, leader = self.particles[0]
-        for particle in self.particles[:self.n_awake]:
+        for particle in self.particles[:self.n_started]:
             if is_ahead(particle, leader):
                 leader = particle
         return leader
@@ -290,11 +292,12 @@ cdef class RepeatedSwarm(Search):
         if move == DROP or move == MERGE:
             return count > group.least and (count > 1 or move == DROP)
         if move == FORM:
-            return is_leader and self.n_awake > 1
+            return is_leader and self.n_started > 1
         return count > 0 or move == TWEAK
 
     cdef bint has_stalled(self) noexcept:
-        cdef double value = self.best.value, violation = self.best.violation
+        cdef double value = self.best.value
+        cdef double violation = self.best.violation
         cdef double negligible = self.tol * fabs(value)
         if violation < self.last_violation * (1 - self.tol) or value < self.last_value - negligible:
             self.last_value = value

@@ -23,7 +23,8 @@ cdef class SearchDirection(Stateful):
     def __init__(
         self, Space space not None, width, is_open, InverseHessian inverse_hessian not None
     ):
-        self.space, self.inverse_hessian = space, self.keep("inverse_hessian", inverse_hessian)
+        self.space = space
+        self.inverse_hessian = self.keep("inverse_hessian", inverse_hessian)
         self.width = self.keep("width", as_rows(width))
         self.is_open = self.keep("is_open", np.array(is_open, dtype=np.uint8))
         self.x, self.origin, self.direction, self.step = self.keep("path", zero_rows(4, space.dim))
@@ -46,7 +47,10 @@ cdef class SearchDirection(Stateful):
     cdef double aim(self, double stride) noexcept nogil:
         """Set the direction, `stride` long if curvature is unknown. Return the slope along it."""
         cdef Py_ssize_t j, d = self.space.dim
-        cdef double steepest = 0, factor = 1, skin, slope = 0
+        cdef double skin
+        cdef double steepest = 0
+        cdef double factor = 1
+        cdef double slope = 0
         cdef double* direction = &self.direction[0]
         for j in range(d):
             self.last_gradient[j] = self.gradient[j]
@@ -55,7 +59,8 @@ cdef class SearchDirection(Stateful):
         if steepest == 0:
             return 0
         if self.inverse_hessian.count == 0 or not 1e-50 < steepest / self.unit < 1e50:
-            self.inverse_hessian.count, self.unit = 0, steepest
+            self.inverse_hessian.count = 0
+            self.unit = steepest
         for j in range(d):
             direction[j] /= self.unit
         self.inverse_hessian.divide(direction)
@@ -86,7 +91,9 @@ cdef class SearchDirection(Stateful):
         cdef Py_ssize_t j
         cdef double low, high, skin, x
         for j in range(self.space.dim):
-            low, high, skin = self.space.lower[j], self.space.upper[j], SKIN * self.width[j]
+            low = self.space.lower[j]
+            high = self.space.upper[j]
+            skin = SKIN * self.width[j]
             x = self.x[j]
             if self.is_held(j):
                 point[j] = low if self.gradient[j] > 0 else high
@@ -119,7 +126,8 @@ cdef class SearchDirection(Stateful):
         for j in range(self.space.dim):
             # What a bound holds still takes no part in the curvature among the others.
             if self.direction[j] == 0:
-                change[j] = self.step[j] = 0
+                change[j] = 0
+                self.step[j] = 0
             else:
                 change[j] = (self.gradient[j] - change[j]) / self.unit
         self.inverse_hessian.learn(&self.step[0], change)
@@ -144,5 +152,7 @@ cdef class SearchDirection(Stateful):
             size = max(10 * fabs(self.x[j]), 1e-9 * self.width[j], 1e-300)
             if size < 0.01 * self.width[j] and not self.space.is_integer[j]:
                 self.gradient[j] *= size / self.width[j]
-                self.width[j], self.is_open[j], has_zoomed = size, True, True
+                self.width[j] = size
+                self.is_open[j] = True
+                has_zoomed = True
         return has_zoomed

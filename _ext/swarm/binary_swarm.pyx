@@ -30,8 +30,13 @@ cdef class BinarySwarm(Search):
         np.asarray(self.points)[:, :space.dim] = positions
         self.particles = self.keep("particles", topology.particles)
         self.topology = self.keep("topology", topology)
-        self.ranking, self.leaders = Ranking(len(positions)), np.zeros(len(positions), np.intp)
-        self.inertia, self.c1, self.c2, self.vmax, self.patience = inertia, c1, c2, vmax, patience
+        self.ranking = Ranking(len(positions))
+        self.leaders = np.zeros(len(positions), np.intp)
+        self.inertia = inertia
+        self.c1 = c1
+        self.c2 = c2
+        self.vmax = vmax
+        self.patience = patience
         self.keep_attributes(("last_gain",))
 
     cdef int propose(self) except -1 nogil:
@@ -60,13 +65,16 @@ cdef class BinarySwarm(Search):
     cdef int accept(self, const double* values, const double* violations) except -1 nogil:
         cdef double* best_values = &self.particles.best_value[0]
         cdef double* best_violations = &self.particles.best_violation[0]
-        cdef Py_ssize_t p, iteration = self.particles.iteration, size = self.space.dim
+        cdef Py_ssize_t p
+        cdef Py_ssize_t iteration = self.particles.iteration
+        cdef Py_ssize_t size = self.space.dim
         for p in range(self.n_chosen):
             if not iteration or is_better(
                 violations[p], values[p], best_violations[p], best_values[p]
             ):
                 memcpy(&self.particles.best_x[p, 0], &self.points[p, 0], size * sizeof(double))
-                best_values[p], best_violations[p] = values[p], violations[p]
+                best_values[p] = values[p]
+                best_violations[p] = violations[p]
                 self.last_gain = iteration
         self.ranking.by_feasibility(best_violations, best_values, self.n_chosen, 0)
         for p in range(self.n_chosen):

@@ -46,9 +46,14 @@ cdef class DimensionalSwarm:
         generator,
     ):
         self.min_dim, self.max_dim = dimensions
-        self.n_particles, self.width = len(start_dims), len(lower) // self.max_dim
-        self.lower, self.upper, self.vmax = as_rows(lower), as_rows(upper), as_rows(vmax)
-        self.max_dim_velocity, self.fgbf, self.maxfev = max_dim_velocity, fgbf, maxfev
+        self.n_particles = len(start_dims)
+        self.width = len(lower) // self.max_dim
+        self.lower = as_rows(lower)
+        self.upper = as_rows(upper)
+        self.vmax = as_rows(vmax)
+        self.max_dim_velocity = max_dim_velocity
+        self.fgbf = fgbf
+        self.maxfev = maxfev
         self.random = Random(generator)
         self.best_dim = start_dims[0]
 
@@ -117,12 +122,14 @@ cdef class DimensionalSwarm:
     cdef int visit(self, Particle* particle, double inertia) except -1 nogil:
         """Fly on in the particle's dimension, evaluate, and remember (equations 3 and 4)."""
         cdef Visit* visit = self.current(particle)
-        cdef Py_ssize_t dim = particle.dim, stride = padded(dim * self.width)
+        cdef Py_ssize_t dim = particle.dim
+        cdef Py_ssize_t stride = padded(dim * self.width)
         cdef bint is_first = visit.x == NULL
         cdef double cost, merit
         if is_first:
             visit.x = <double*> zeros(3 * stride + LANES, sizeof(double))
-            visit.v, visit.best = visit.x + stride, visit.x + 2 * stride
+            visit.v = visit.x + stride
+            visit.best = visit.x + 2 * stride
             self.place(visit, dim)
         else:
             self.fly(visit, dim, inertia)
@@ -132,7 +139,8 @@ cdef class DimensionalSwarm:
             memcpy(visit.best, visit.x, stride * sizeof(double))
         merit = self.merit(dim, cost)
         if merit < particle.best_merit:
-            particle.best_merit, particle.best_dim = merit, dim
+            particle.best_merit = merit
+            particle.best_dim = dim
         return 0
 
     cdef void fly(self, Visit* visit, Py_ssize_t dim, double inertia) noexcept nogil:
@@ -140,7 +148,8 @@ cdef class DimensionalSwarm:
         cdef Py_ssize_t j, length = dim * self.width
         cdef const double* guides[2]
         cdef double[2] weights = [ACCELERATION, ACCELERATION]
-        guides[0], guides[1] = visit.best, self.record(dim).x
+        guides[0] = visit.best
+        guides[1] = self.record(dim).x
         cdef Move move = Move(
             x=visit.x,
             v=visit.v,

@@ -22,7 +22,8 @@ cdef class RandomGraph(Topology):
 
     def __init__(self, Particles particles, include_self, degree, p_migrate, p_restructure):
         super().__init__(particles, include_self, degree)
-        self.p_migrate, self.p_restructure = p_migrate, p_restructure
+        self.p_migrate = p_migrate
+        self.p_restructure = p_restructure
         self.is_taken = np.zeros(particles.count, dtype=np.uint8)
 
     cdef void wire(self) noexcept nogil:
@@ -50,7 +51,9 @@ cdef class RandomGraph(Topology):
     cdef void migrate_edge(self) noexcept nogil:
         """A random particle swaps one neighbor for a stranger, which keeps its out-degree."""
         cdef Py_ssize_t particle = self.members[self.particles.random.below(self.size)]
-        cdef Py_ssize_t i, k, stranger = -1, skip, degree = self.degree[particle]
+        cdef Py_ssize_t i, k, skip
+        cdef Py_ssize_t stranger = -1
+        cdef Py_ssize_t degree = self.degree[particle]
         if degree == 0 or degree >= self.size - 1:
             return
         skip = self.particles.random.below(self.size - 1 - degree)
@@ -76,7 +79,8 @@ cdef class Completing(Topology):
     def __init__(self, Particles particles, Topology base not None, double until):
         cdef Py_ssize_t n = particles.count
         super().__init__(particles, base.include_self, n)
-        self.base, self.until = base, until
+        self.base = base
+        self.until = until
         self.is_linked = self.keep("is_linked", np.zeros((n, n), dtype=np.uint8))
         self.keep_attributes(("n_missing", "n_added"), (0, n * n))
 
@@ -85,7 +89,8 @@ cdef class Completing(Topology):
         self.base.seats[:] = self.seats
         self.base.rewire()
         self.is_linked[:, :] = False
-        self.n_missing, self.n_added = self.size * (self.size - 1) // 2, 0
+        self.n_missing = self.size * (self.size - 1) // 2
+        self.n_added = 0
         for i in range(self.size):
             particle = self.members[i]
             for k in range(self.base.degree[particle]):
@@ -102,13 +107,16 @@ cdef class Completing(Topology):
 
     cdef Py_ssize_t loneliest(self, Py_ssize_t stranger_to) noexcept nogil:
         """A member of lowest degree, at random among equals, that `stranger_to` does not hear."""
-        cdef Py_ssize_t i, member, found = -1, n_equal = 0
+        cdef Py_ssize_t i, member
+        cdef Py_ssize_t found = -1
+        cdef Py_ssize_t n_equal = 0
         for i in range(self.size):
             member = self.members[i]
             if stranger_to >= 0 and (member == stranger_to or self.is_linked[stranger_to, member]):
                 continue
             if found < 0 or self.degree[member] < self.degree[found]:
-                found, n_equal = member, 1
+                found = member
+                n_equal = 1
             elif self.degree[member] == self.degree[found]:
                 n_equal += 1
                 if self.particles.random.below(n_equal) == 0:
@@ -118,7 +126,8 @@ cdef class Completing(Topology):
     cdef bint join(self, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
         if a < 0 or b < 0 or self.is_linked[a, b]:
             return False
-        self.is_linked[a, b] = self.is_linked[b, a] = True
+        self.is_linked[a, b] = True
+        self.is_linked[b, a] = True
         self.link(a, b)
         self.link(b, a)
         return True
@@ -158,36 +167,46 @@ cdef class Tree(Topology):
 
     def __init__(self, particles, max_branching, min_branching, step, interval):
         super().__init__(particles, False, 1)
-        self.max_branching, self.min_branching = max_branching, min_branching
-        self.step, self.interval = step, interval
+        self.max_branching = max_branching
+        self.min_branching = min_branching
+        self.step = step
+        self.interval = interval
 
     cdef Py_ssize_t branching(self) noexcept nogil:
         cdef double lost = <double> self.step * (self.particles.iteration // self.interval)
         return <Py_ssize_t> min(self.size, max(self.min_branching, self.max_branching - lost))
 
     cdef void wire(self) noexcept nogil:
-        cdef Py_ssize_t node, start = 0, width = 1, branching = self.branching()
+        cdef Py_ssize_t node
+        cdef Py_ssize_t start = 0
+        cdef Py_ssize_t width = 1
+        cdef Py_ssize_t branching = self.branching()
         for node in range(self.size):
             self.degree[self.members[node]] = node > 0
         while start + width < self.size:
             for node in range(start + width, min(self.size, start + width + width * branching)):
                 self.links[self.members[node], 0] = self.members[start + (node - start) % width]
-            start, width = start + width, width * branching
+            start = start + width
+            width = width * branching
 
     cdef void adapt(self) noexcept nogil:
         cdef const double* merit = &self.particles.merit[0]
         cdef Py_ssize_t* members = &self.members[0]
-        cdef Py_ssize_t parent, child, best, end, start = 0, width = 1
+        cdef Py_ssize_t parent, child, best, end
+        cdef Py_ssize_t start = 0
+        cdef Py_ssize_t width = 1
         cdef Py_ssize_t branching = self.branching()
         while start + width < self.size:
             end = min(self.size, start + width + width * branching)
             for parent in range(start, start + width):
-                best, child = parent, parent + width
+                best = parent
+                child = parent + width
                 while child < end:
                     best = child if merit[members[child]] < merit[members[best]] else best
                     child += width
                 members[parent], members[best] = members[best], members[parent]
-            start, width = start + width, width * branching
+            start = start + width
+            width = width * branching
         self.seats[:] = -1
         self.seats[:self.size] = self.members[:self.size]
         self.wire()

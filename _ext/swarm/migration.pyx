@@ -12,7 +12,8 @@ cdef class Migration(Stateful):
 
     def __init__(self, list topologies):
         self.particles = (<Topology?> topologies[0]).particles
-        self.owned, self.n_subswarms = topologies, len(topologies)
+        self.owned = topologies
+        self.n_subswarms = len(topologies)
         # Addresses, because a list cannot be read without the GIL.
         self.topologies = np.array([<size_t> <void*> <Topology?> t for t in topologies], np.uintp)
         self.ranking = Ranking(self.n_subswarms)
@@ -45,7 +46,9 @@ cdef class FitnessMigration(Migration):
         self.interval = interval
 
     cdef void step(self) noexcept nogil:
-        cdef Py_ssize_t s, best = -1, worst = -1
+        cdef Py_ssize_t s
+        cdef Py_ssize_t best = -1
+        cdef Py_ssize_t worst = -1
         if self.particles.iteration == 0 or self.particles.iteration % self.interval:
             return
         for s in range(self.n_subswarms):
@@ -67,7 +70,10 @@ cdef class PenaltyMigration(Migration):
 
     def __init__(self, topologies, window, limit, ratio, cap):
         super().__init__(topologies)
-        self.window, self.limit, self.ratio, self.cap = window, limit, ratio, cap
+        self.window = window
+        self.limit = limit
+        self.ratio = ratio
+        self.cap = cap
         self.past = self.keep("past", np.full((self.n_subswarms, window, 2), np.inf))
         self.penalties = self.keep("penalties", np.zeros(self.n_subswarms))
 
@@ -79,13 +85,16 @@ cdef class PenaltyMigration(Migration):
         cdef double violation = self.particles.best_violation[best]
         cdef double before = past[1] if past[1] > 0 else past[0]
         cdef double now = violation if past[1] > 0 else value
-        past[0], past[1] = value, violation
+        past[0] = value
+        past[1] = violation
         if not now < before:
             return 0
         return self.cap if before == INFINITY else min(self.cap, (before - now) / fabs(before))
 
     cdef void step(self) noexcept nogil:
-        cdef Py_ssize_t s, other, rank = 0, n_active = 0
+        cdef Py_ssize_t s, other
+        cdef Py_ssize_t rank = 0
+        cdef Py_ssize_t n_active = 0
         for s in range(self.n_subswarms):
             # Negated, so that the ranking puts the fastest first and the empty last.
             self.keys[s] = -self.advancement(s) if self.size(s) > 0 else INFINITY

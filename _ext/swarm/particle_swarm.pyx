@@ -76,6 +76,7 @@ cdef class ParticleSwarm(Search):
         width,
         double tol,
         double patience,
+        *,
         bint is_steered=False,
     ):
         super().__init__(space, len(positions) + (scores is not None))
@@ -90,15 +91,20 @@ cdef class ParticleSwarm(Search):
         if migration is not None:
             self.migration = self.keep("migration", migration)
         if slack is not None:
-            self.slack, self.ranking = self.keep("slack", slack), Ranking(len(positions))
+            self.slack = self.keep("slack", slack)
+            self.ranking = Ranking(len(positions))
         if scores is not None:
-            self.scores, self.needs_gil = scores, scores.needs_gil
+            self.scores = scores
+            self.needs_gil = scores.needs_gil
             self.point, self.point_scores, self.lowest_scores = zero_rows(3, space.full_dim)
         self.needs_gil |= is_steered
         self.n_ahead = -1
         self.rescue = Reflect(space, space.lower[:space.dim], space.upper[:space.dim])
-        self.width, self.tol, self.patience = as_rows(width), tol, patience
-        self.last_value = self.last_violation = INFINITY
+        self.width = as_rows(width)
+        self.tol = tol
+        self.patience = patience
+        self.last_value = INFINITY
+        self.last_violation = INFINITY
         self.keep_attributes(
             ("first_spread", "last_value", "last_violation", "last_gain", "has_started")
         )
@@ -173,9 +179,11 @@ cdef class ParticleSwarm(Search):
             for j in range(self.space.dim):
                 column = self.space.columns[j]
                 if i == 0:
-                    self.points[n, j], self.lowest_scores[j] = x[j], INFINITY
+                    self.points[n, j] = x[j]
+                    self.lowest_scores[j] = INFINITY
                 if self.point_scores[column] < self.lowest_scores[j]:
-                    self.points[n, j], self.lowest_scores[j] = x[j], self.point_scores[column]
+                    self.points[n, j] = x[j]
+                    self.lowest_scores[j] = self.point_scores[column]
         return 0
 
     cdef int accept(self, const double* values, const double* violations) except -1 nogil:
@@ -228,7 +236,8 @@ cdef class ParticleSwarm(Search):
             &self.points[row, 0],
             self.particles.stride * sizeof(double),
         )
-        self.particles.best_value[particle] = self.particles.merit[particle] = value
+        self.particles.best_value[particle] = value
+        self.particles.merit[particle] = value
         self.particles.best_violation[particle] = violation
 
     cdef void rank(self) noexcept nogil:
@@ -262,14 +271,18 @@ cdef class ParticleSwarm(Search):
         cdef double value, violation, spread, negligible
         if iteration % CHECK_INTERVAL:
             return False
-        best, spread = self.best_particle(), self.value_spread()
-        value, violation = self.particles.best_value[best], self.particles.best_violation[best]
+        best = self.best_particle()
+        spread = self.value_spread()
+        value = self.particles.best_value[best]
+        violation = self.particles.best_violation[best]
         if self.first_spread == 0 and spread < INFINITY:
             self.first_spread = spread
         # Relative to the value, but a large constant in it must not loosen the test.
         negligible = self.tol * min(fabs(value), self.first_spread)
         if violation < self.last_violation * (1 - self.tol) or value < self.last_value - negligible:
-            self.last_value, self.last_violation, self.last_gain = value, violation, iteration
+            self.last_value = value
+            self.last_violation = violation
+            self.last_gain = iteration
         waited = iteration - self.last_gain
         if waited >= max(self.patience, self.last_gain):
             return True
@@ -280,7 +293,8 @@ cdef class ParticleSwarm(Search):
         return self.patience < INFINITY and iteration >= FLAT_WINDOW and self.has_collapsed(best)
 
     cdef double value_spread(self) noexcept nogil:
-        cdef double low = INFINITY, high = -INFINITY
+        cdef double low = INFINITY
+        cdef double high = -INFINITY
         cdef Py_ssize_t i
         for i in range(self.particles.count):
             low = min(low, self.particles.best_value[i])

@@ -21,7 +21,8 @@ cdef class Rule:
     """Rules work out all they need from the particles at each step, so they store no state."""
 
     def __init__(self, Topology topology not None):
-        self.topology, self.particles = topology, topology.particles
+        self.topology = topology
+        self.particles = topology.particles
 
     cdef int prepare(self) except -1 nogil:
         """Called once a step, before any particle moves."""
@@ -51,7 +52,8 @@ cdef class BestNeighbor(Rule):
 
     def __init__(self, topology, c1, c2):
         super().__init__(topology)
-        self.c1, self.c2 = c1, c2
+        self.c1 = c1
+        self.c2 = c2
         self.leaders = np.zeros(self.particles.count, dtype=np.intp)
 
     cdef int prepare(self) except -1 nogil:
@@ -61,8 +63,10 @@ cdef class BestNeighbor(Rule):
     cdef Py_ssize_t choose(
         self, Py_ssize_t particle, const double** guides, double* weights
     ) noexcept nogil:
-        guides[0], weights[0] = &self.particles.best_x[particle, 0], self.c1
-        guides[1], weights[1] = &self.particles.best_x[self.leaders[particle], 0], self.c2
+        guides[0] = &self.particles.best_x[particle, 0]
+        weights[0] = self.c1
+        guides[1] = &self.particles.best_x[self.leaders[particle], 0]
+        weights[1] = self.c2
         return 2
 
     cdef const Py_ssize_t* sole_leaders(self) noexcept nogil:
@@ -76,7 +80,10 @@ cdef class SelfOrganizing(BestNeighbor):
 
     def __init__(self, topology, c1, c1_end, c2, c2_end):
         super().__init__(topology, c1, c2)
-        self.c1_start, self.c1_end, self.c2_start, self.c2_end = c1, c1_end, c2, c2_end
+        self.c1_start = c1
+        self.c1_end = c1_end
+        self.c2_start = c2
+        self.c2_end = c2_end
         self.revives = True
 
     cdef int prepare(self) except -1 nogil:
@@ -114,7 +121,9 @@ cdef class DualFactors(BestNeighbor):
     cdef int prepare(self) except -1 nogil:
         cdef const Py_ssize_t* members = &self.topology.members[0]
         cdef const double* best = &self.particles.best_x[self.topology.best_member(), 0]
-        cdef Py_ssize_t i, winner = 0, size = self.topology.size
+        cdef Py_ssize_t i
+        cdef Py_ssize_t winner = 0
+        cdef Py_ssize_t size = self.topology.size
         for i in range(size):
             self.potential[i] = 0
             self.keys[i] = kernels.squared_distance(
@@ -139,7 +148,8 @@ cdef class DualFactors(BestNeighbor):
         self, Py_ssize_t particle, const double** guides, double* weights
     ) noexcept nogil:
         BestNeighbor.choose(self, particle, guides, weights)
-        guides[2], weights[2] = &self.particles.best_x[self.potential_best, 0], self.c3
+        guides[2] = &self.particles.best_x[self.potential_best, 0]
+        weights[2] = self.c3
         return 3
 
     cdef const Py_ssize_t* sole_leaders(self) noexcept nogil:
@@ -154,7 +164,8 @@ cdef class FullyInformed(Rule):
 
     def __init__(self, topology, c1, c2):
         super().__init__(topology)
-        self.c1, self.c2 = c1, c2
+        self.c1 = c1
+        self.c2 = c2
         self.informants, self.scratch = np.zeros((2, self.particles.count), dtype=np.intp)
 
     cdef void weigh(self, Py_ssize_t count, double* shares) noexcept nogil:
@@ -169,7 +180,8 @@ cdef class FullyInformed(Rule):
         cdef Py_ssize_t k, first = self.c1 != 0
         cdef Py_ssize_t count = self.topology.informants(particle, &self.informants[0])
         cdef double total = 0
-        guides[0], weights[0] = &self.particles.best_x[particle, 0], self.c1
+        guides[0] = &self.particles.best_x[particle, 0]
+        weights[0] = self.c1
         self.weigh(count, weights + first)
         for k in range(count):
             total += weights[first + k]
@@ -216,7 +228,8 @@ cdef class Stereotyping(Rule):
 
     def __init__(self, Rule rule not None, n_clusters):
         super().__init__(rule.topology)
-        self.rule, self.revives = rule, rule.revives
+        self.rule = rule
+        self.revives = rule.revives
         self.n_clusters = min(n_clusters, self.particles.count)
         self.centers = zero_rows(self.n_clusters, self.particles.dim)
         self.labels, self.sizes = np.zeros((2, self.particles.count), dtype=np.intp)
@@ -246,7 +259,9 @@ cdef class Stereotyping(Rule):
         cdef double distance, least
         cdef bint changed = False
         for i in range(self.topology.size):
-            particle, nearest, least = self.topology.members[i], 0, INFINITY
+            particle = self.topology.members[i]
+            nearest = 0
+            least = INFINITY
             for cluster in range(k):
                 distance = kernels.squared_distance(
                     &self.particles.best_x[particle, 0],
@@ -267,7 +282,8 @@ cdef class Stereotyping(Rule):
         for i in range(self.topology.size):
             self.sizes[self.labels[members[i]]] += 1
         for i in range(self.topology.size):
-            particle, cluster = members[i], self.labels[members[i]]
+            particle = members[i]
+            cluster = self.labels[members[i]]
             kernels.add_scaled(
                 &self.centers[cluster, 0],
                 1.0 / self.sizes[cluster],

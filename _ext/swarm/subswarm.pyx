@@ -20,14 +20,19 @@ cdef class Inertia:
     """A line from `start` to `end` over the planned iterations, plus U(0, span)."""
 
     def __init__(self, start, end, span, per_component):
-        self.start, self.end, self.span, self.per_component = start, end, span, per_component
+        self.start = start
+        self.end = end
+        self.span = span
+        self.per_component = per_component
 
 
 cdef class Boundary:
     """Particles outside the limits fly on, unevaluated. Subclasses bring them back."""
 
     def __init__(self, Space space not None, lower, upper):
-        self.space, self.lower, self.upper = space, as_rows(lower), as_rows(upper)
+        self.space = space
+        self.lower = as_rows(lower)
+        self.upper = as_rows(upper)
 
     cdef bint excludes(self, const double* x) noexcept nogil:
         cdef Py_ssize_t j
@@ -48,7 +53,8 @@ cdef class Clip(Boundary):
         cdef Py_ssize_t j
         for j in range(self.space.dim):
             if not self.lower[j] <= x[j] <= self.upper[j]:
-                x[j], v[j] = clip(x[j], self.lower[j], self.upper[j]), 0
+                x[j] = clip(x[j], self.lower[j], self.upper[j])
+                v[j] = 0
         return True
 
 
@@ -59,7 +65,8 @@ cdef class Reflect(Boundary):
         cdef Py_ssize_t j
         for j in range(self.space.dim):
             if not self.lower[j] <= x[j] <= self.upper[j]:
-                x[j], v[j] = mirror(x[j], self.lower[j], self.upper[j]), -v[j]
+                x[j] = mirror(x[j], self.lower[j], self.upper[j])
+                v[j] = -v[j]
         return True
 
 
@@ -67,8 +74,11 @@ cdef class Subswarm:
     def __init__(
         self, Rule rule not None, Inertia inertia not None, Boundary boundary not None, vmax
     ):
-        self.rule, self.inertia, self.boundary = rule, inertia, boundary
-        self.topology, self.particles = rule.topology, rule.particles
+        self.rule = rule
+        self.inertia = inertia
+        self.boundary = boundary
+        self.topology = rule.topology
+        self.particles = rule.particles
         self.vmax = None if vmax is None else as_rows(vmax)
         self.weights = np.zeros(self.particles.count + 2)
         self.guides = np.zeros(self.particles.count + 2, dtype=np.uintp)
@@ -76,15 +86,20 @@ cdef class Subswarm:
 
     cdef Py_ssize_t move(self, double* positions, Py_ssize_t* chosen) except -1 nogil:
         """Move the members, list in `chosen` those to evaluate, and return how many."""
-        cdef Py_ssize_t i, start, n_chosen = 0, size = self.topology.size
+        cdef Py_ssize_t i, start
+        cdef Py_ssize_t n_chosen = 0
+        cdef Py_ssize_t size = self.topology.size
         cdef const Py_ssize_t* members = &self.topology.members[0]
         cdef const unsigned char* is_outside = &self.is_outside[0]
         cdef Move first
         if size == 0:
             return 0
-        first.x, first.v = positions, &self.particles.v[0, 0]
-        first.guides, first.weights = <const double**> &self.guides[0], &self.weights[0]
-        first.lower, first.upper = &self.boundary.lower[0], &self.boundary.upper[0]
+        first.x = positions
+        first.v = &self.particles.v[0, 0]
+        first.guides = <const double**> &self.guides[0]
+        first.weights = &self.weights[0]
+        first.lower = &self.boundary.lower[0]
+        first.upper = &self.boundary.upper[0]
         first.vmax = NULL if self.vmax is None else &self.vmax[0]
         first.stride = self.particles.stride
         first.inertia = self.inertia.start
@@ -123,7 +138,8 @@ cdef class Subswarm:
         cdef Move move = first[0]
         for i in range(self.topology.size):
             particle = self.topology.members[i]
-            move.x, move.v = first.x + particle * move.stride, first.v + particle * move.stride
+            move.x = first.x + particle * move.stride
+            move.v = first.v + particle * move.stride
             move.n_guides = self.rule.choose(particle, move.guides, &self.weights[0])
             self.is_outside[i] = kernels.move(self.particles.random.lanes, &move)
             if self.rule.revives and self.rule.revive(&move):

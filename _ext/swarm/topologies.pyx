@@ -11,8 +11,10 @@ cdef class Topology(Stateful):
     """
 
     def __init__(self, Particles particles not None, bint include_self, Py_ssize_t max_degree):
-        cdef Py_ssize_t n = particles.count, width = max(1, min(max_degree, n - 1))
-        self.particles, self.include_self = particles, include_self
+        cdef Py_ssize_t n = particles.count
+        cdef Py_ssize_t width = max(1, min(max_degree, n - 1))
+        self.particles = particles
+        self.include_self = include_self
         self.seats = self.keep("seats", np.full(n, -1, dtype=np.intp), (-1, n - 1))
         self.members = self.keep("members", np.zeros(n, dtype=np.intp), (0, n - 1))
         self.links = self.keep("links", np.zeros((n, width), dtype=np.intp), (0, n - 1))
@@ -145,7 +147,9 @@ cdef class Global(Topology):
 
     cdef void find_leaders(self, Py_ssize_t* leaders) noexcept nogil:
         cdef const double* merit = &self.particles.merit[0]
-        cdef Py_ssize_t i, member, best = self.best_member(), runner_up = best
+        cdef Py_ssize_t i, member
+        cdef Py_ssize_t best = self.best_member()
+        cdef Py_ssize_t runner_up = best
         for i in range(self.size):
             member = self.members[i]
             leaders[member] = best
@@ -189,7 +193,8 @@ cdef class VonNeumann(Topology):
         cdef Py_ssize_t k, row, column, rows = (self.seats.shape[0] - 1) // self.columns + 1
         for k in range(self.seats.shape[0]):
             if self.seats[k] >= 0:
-                row, column = k // self.columns, k % self.columns
+                row = k // self.columns
+                column = k % self.columns
                 self.link_along(k, k - column, 1, column, self.columns)
                 self.link_along(k, column, self.columns, row, rows)
 

@@ -19,7 +19,8 @@ from benchmarks.ablation.suites import SUITES
 
 def ablate(name: str, pieces: list[str] | None, first_seed: int, repeat: int) -> None:
     """The `pieces` go off together. Without any, each goes off in turn."""
-    suite, began = SUITES[name], time.process_time()
+    suite = SUITES[name]
+    began = time.process_time()
     groups = {piece: [switch] for piece, switch in suite.switches.items()}
     if pieces:
         groups = {", ".join(pieces): [suite.switches[piece] for piece in pieces]}
@@ -32,7 +33,8 @@ def ablate(name: str, pieces: list[str] | None, first_seed: int, repeat: int) ->
             for switch in switches:
                 stack.enter_context(switch())
             other_scores, other_costs = np.transpose([case() for case in cases])
-        gains, cost = scores - other_scores, np.exp(np.log(costs / other_costs).mean())
+        gains = scores - other_scores
+        cost = np.exp(np.log(costs / other_costs).mean())
         error = gains.std(ddof=1) / np.sqrt(len(gains))
         print(f"  {piece:33} gain {gains.mean():+.3f} ± {error:.3f}  cost {cost:.2f}", flush=True)
     print(f"  {time.process_time() - began:.0f} s", flush=True)

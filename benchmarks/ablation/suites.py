@@ -102,7 +102,8 @@ def on_fits(seed: int) -> Iterator[Case]:
 
         def model(x: np.ndarray, *params: float) -> np.ndarray:
             nonlocal n_calls
-            n_calls, predicted = n_calls + 1, task.model(x, *params)
+            n_calls = n_calls + 1
+            predicted = task.model(x, *params)
             if np.sum((predicted - task.y) ** 2) <= goal:
                 raise SolvedError
             return predicted

@@ -98,7 +98,9 @@ def _random_landmarks(self: Any, signal: np.ndarray) -> np.ndarray:
     return np.array([places, self.span / 100 ** shares[1], shares[2] / (2 * self.spacing)])
 
 
-_AUTO, _PORTFOLIO, _FIT = "_minimize.auto.", "_minimize.portfolio.", "_fitting.searches."
+_AUTO = "_minimize.auto."
+_PORTFOLIO = "_minimize.portfolio."
+_FIT = "_fitting.searches."
 
 STAGES: dict[str, Switch] = {
     "descent": partial(without_stage, "QuasiNewton"),

@@ -46,7 +46,8 @@ def _blobs(
     elliptical: bool = False,
 ) -> Labelled:
     """Gaussians of unit mean variance, whose centers are at least `gap` apart."""
-    centers, side = [np.zeros(d)], gap / np.sqrt(d)
+    centers = [np.zeros(d)]
+    side = gap / np.sqrt(d)
     while len(centers) < len(sizes):
         candidate = rng.uniform(-side, side, d)
         if np.linalg.norm(centers - candidate, axis=1).min() >= gap:

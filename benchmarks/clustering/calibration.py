@@ -23,13 +23,16 @@ from pyswarmkit import MDPSOClustering
 from pyswarmkit._checks import Floats
 
 SHAPES = ("auto", "round", "elliptical", "connected")
-_FITTED, _NEW, _STRANGE = 1000, 4000, 100
+_FITTED = 1000
+_NEW = 4000
+_STRANGE = 100
 
 
 def mixture(seed: int) -> tuple[Floats, np.ndarray]:
     """2 to 5 Gaussians in 2 to 10 columns, the nearest 3 to 4.5 deviations apart."""
     rng = np.random.default_rng(seed)
-    count, width = rng.integers(2, 6), rng.choice([2, 3, 5, 10])
+    count = rng.integers(2, 6)
+    width = rng.choice([2, 3, 5, 10])
     centers = rng.normal(size=(count, width))
     centers *= rng.uniform(3, 4.5) / pdist(centers).min()
     labels = rng.choice(count, _FITTED + _NEW, p=rng.dirichlet(np.full(count, 8)))
@@ -41,7 +44,8 @@ def mixture(seed: int) -> tuple[Floats, np.ndarray]:
 
 
 def judged(chances: Floats, truth: np.ndarray) -> dict[str, float]:
-    found, top = chances.argmax(axis=1), chances.max(axis=1)
+    found = chances.argmax(axis=1)
+    top = chances.max(axis=1)
     classes = linear_sum_assignment(-confusion_matrix(found, truth))[1]
     is_right = classes[found] == truth
     gaps = np.bincount(np.minimum(10 * top, 9).astype(int), top - is_right)
@@ -50,7 +54,9 @@ def judged(chances: Floats, truth: np.ndarray) -> dict[str, float]:
 
 def measure(seed: int) -> list[dict[str, Any]]:
     X, truth = mixture(seed)
-    fitted, new, count = X[:_FITTED], X[_FITTED:], truth.max() + 1
+    fitted = X[:_FITTED]
+    new = X[_FITTED:]
+    count = truth.max() + 1
     # One cell of each strange row is off by 6 deviations.
     strange = new[:_STRANGE] + 6 * np.eye(X.shape[1])[np.arange(_STRANGE) % X.shape[1]]
     models = {shape: MDPSOClustering(shape=shape, random_state=seed) for shape in SHAPES}

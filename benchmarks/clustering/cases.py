@@ -61,13 +61,15 @@ def blobs_and_ring(rng: Generator) -> Parts:
 
 
 def sines(rng: Generator) -> Parts:
-    times, phases = np.linspace(0, 2 * np.pi, 96), rng.uniform(0, 2 * np.pi, (3, 150, 1))
+    times = np.linspace(0, 2 * np.pi, 96)
+    phases = rng.uniform(0, 2 * np.pi, (3, 150, 1))
     return [rng.normal(np.sin(f * times + p), 0.2) for f, p in zip((2, 3, 5), phases, strict=True)]
 
 
 def cell_types(rng: Generator) -> Parts:
     """Principal components of log counts, in which each type has marker genes of its own."""
-    sizes, usual = [1200, 700, 400, 200, 100, 40, 20, 12], rng.gamma(0.6, 1, 600)
+    sizes = [1200, 700, 400, 200, 100, 40, 20, 12]
+    usual = rng.gamma(0.6, 1, 600)
     rates = usual + 4 * (rng.random((len(sizes), 600)) < 0.04)
     depths = rng.lognormal(0, 0.25, (sum(sizes), 1))
     counts = rng.poisson(depths * rates.repeat(sizes, axis=0))

@@ -15,7 +15,9 @@ from distributed import Client, LocalCluster
 from pyswarmkit import MDPSOClustering
 from pyswarmkit._checks import Floats
 
-_BLOCK_ROWS, _N_FEATURES, _N_CLUSTERS = 250_000, 16, 10
+_BLOCK_ROWS = 250_000
+_N_FEATURES = 16
+_N_CLUSTERS = 10
 _WORKER_BYTES = 600e6
 
 

@@ -43,7 +43,8 @@ def horseshoes(rng: Generator) -> Parts:
     """Open rings of different sizes, each around a blob."""
     parts = []
     for place in range(3):
-        radius, turns = rng.uniform(2, 3), rng.uniform(0, 5, 400) + rng.uniform(0, 6)
+        radius = rng.uniform(2, 3)
+        turns = rng.uniform(0, 5, 400) + rng.uniform(0, 6)
         parts.append(_plane(8 * place + radius * np.exp(1j * turns), 0.15, rng))
         parts.append(rng.normal((8 * place, 0), 0.3, (150, 2)))
     return parts
@@ -70,7 +71,8 @@ def laplace(rng: Generator) -> Parts:
 def densities(rng: Generator) -> Parts:
     """Spreads and sizes that each vary tenfold."""
     centers = _centers(6, 2, 12, rng)
-    sizes, spreads = rng.permutation(np.geomspace(60, 600, 6)), np.geomspace(0.2, 2, 6)
+    sizes = rng.permutation(np.geomspace(60, 600, 6))
+    spreads = np.geomspace(0.2, 2, 6)
     return [rng.normal(c, s, (int(n), 2)) for c, s, n in zip(centers, spreads, sizes, strict=True)]
 
 
@@ -126,10 +128,12 @@ def held_out(seed: int) -> Iterator[Labelled]:
     rng = np.random.default_rng(seed)
     for family in FAMILIES:
         parts = family(rng)
-        X, labels = np.vstack(parts), np.repeat(np.arange(len(parts)) + 1, list(map(len, parts)))
+        X = np.vstack(parts)
+        labels = np.repeat(np.arange(len(parts)) + 1, list(map(len, parts)))
         if seed % 2 and X.shape[1] == 2:
             noise = rng.uniform(X.min(axis=0), X.max(axis=0), (len(X) // 10, 2))
-            X, labels = np.vstack([X, noise]), np.pad(labels, (0, len(noise)))
+            X = np.vstack([X, noise])
+            labels = np.pad(labels, (0, len(noise)))
         yield Labelled("held out", family.__name__, X, [labels])
     X, diagnoses = load_breast_cancer(return_X_y=True)
     yield Labelled("held out", "breast_cancer", scale(X), [diagnoses + 1])

@@ -81,7 +81,8 @@ def gower(frame: pd.DataFrame, seed: int) -> np.ndarray:
 
 
 def _prepared(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    numbers, codes = [np.zeros((len(frame), 0))], [np.zeros((len(frame), 0), dtype=int)]
+    numbers = [np.zeros((len(frame), 0))]
+    codes = [np.zeros((len(frame), 0), dtype=int)]
     for name, column in frame.items():
         if column.dtype.kind == "M":
             column = (column - column.min()).dt.days

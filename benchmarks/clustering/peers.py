@@ -1,14 +1,16 @@
 """The usual ways of clustering without being told the count."""
 
 import math
+import random
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy.sparse import triu
 from sklearn.cluster import HDBSCAN, KMeans
 from sklearn.metrics import silhouette_score
 from sklearn.mixture import GaussianMixture
-from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neighbors import KNeighborsClassifier, kneighbors_graph
 
 from pyswarmkit._checks import Floats
 
@@ -42,9 +44,22 @@ def plscan(X: Floats) -> np.ndarray:
     return _assign_noise(X, PLSCAN().fit_predict(X))
 
 
+def leiden(X: Floats) -> np.ndarray:
+    """Modularity at resolution 0.5 on the graph of 15 neighbors, as in single-cell studies."""
+    import igraph
+
+    neighbors = kneighbors_graph(X, min(15, X.shape[0] - 1))
+    edges = np.transpose(triu(neighbors + neighbors.T).nonzero())
+    # igraph draws from Python's generator.
+    random.seed(0)
+    graph = igraph.Graph(X.shape[0], edges.tolist())
+    return np.array(graph.community_leiden("modularity", resolution=0.5).membership)
+
+
 def _assign_noise(X: Floats, labels: np.ndarray) -> np.ndarray:
     """Give each noise point the label of the nearest clustered one."""
-    is_noise, labels = labels < 0, labels.copy()
+    is_noise = labels < 0
+    labels = labels.copy()
     if is_noise.any() and not is_noise.all():
         nearest = KNeighborsClassifier(1).fit(X[~is_noise], labels[~is_noise])
         labels[is_noise] = nearest.predict(X[is_noise])
@@ -57,6 +72,7 @@ silhouette_sweep = partial(
 PEERS = {
     "HDBSCAN, tuned": tuned_hdbscan,
     "fast_plscan": plscan,
+    "Leiden": leiden,
     "KMeans, silhouette": silhouette_sweep,
     "GaussianMixture, BIC": mixture_sweep,
 }

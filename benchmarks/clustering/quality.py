@@ -113,7 +113,8 @@ def fixed_count(suite: list[Labelled], seeds: int) -> pd.DataFrame:
     """Percent of inertia above KMeans(n_init=10), at the true count."""
     excess = {}
     for data in suite:
-        ours, theirs = MDPSOClustering(data.count, data.count), KMeans(data.count, n_init=10)
+        ours = MDPSOClustering(data.count, data.count)
+        theirs = KMeans(data.count, n_init=10)
         inertias = [
             [model.set_params(random_state=seed).fit(data.X).inertia_ for model in (ours, theirs)]
             for seed in range(seeds)

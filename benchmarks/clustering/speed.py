@@ -22,7 +22,8 @@ from sklearn.metrics import calinski_harabasz_score
 from threadpoolctl import threadpool_limits
 
 from benchmarks.clustering.cases import people
-from benchmarks.clustering.peers import kmeans_sweep
+from benchmarks.clustering.peers import kmeans_sweep, leiden
+from benchmarks.clustering.peers import plscan as peers_plscan
 from benchmarks.clustering.sets import load, load_suite, make_parser
 from pyswarmkit import MDPSOClustering
 from pyswarmkit._checks import Floats
@@ -43,7 +44,8 @@ def time_fit(X: Floats, seeds: int) -> Row:
 
 
 def beside(peer: Callable[[Floats], Any], name: str, X: Floats, seeds: int) -> Row:
-    ours, theirs = time_fit(X, seeds), seconds(peer, X)
+    ours = time_fit(X, seeds)
+    theirs = seconds(peer, X)
     return {"data": name} | ours | {"peer": theirs, "ratio": theirs / ours["seconds"]}
 
 
@@ -58,7 +60,8 @@ def blobs(n_rows: int, n_features: int = 16) -> Floats:
 def ellipses(n_rows: int) -> Floats:
     """Ten Gaussians in 16 columns, each with spreads of its own."""
     rng = np.random.default_rng(0)
-    centers, spreads = rng.uniform(-2.5, 2.5, (10, 16)), rng.uniform(0.3, 3, (10, 16))
+    centers = rng.uniform(-2.5, 2.5, (10, 16))
+    spreads = rng.uniform(0.3, 3, (10, 16))
     X = rng.standard_normal((n_rows // 10, 10, 16))
     X *= spreads
     X += centers
@@ -84,14 +87,18 @@ def plscan(folder: Path, seeds: int) -> Iterator[Row]:
 
 
 def hdbscan(folder: Path, seeds: int) -> Iterator[Row]:
-    """The real tables of 1,000 to 5,000 rows. The peer's time is the lesser of two."""
-    peer, ratios = HDBSCAN(copy=True).fit, []
+    """The real tables of 1,000 to 5,000 rows: our time over each peer's, the lesser of two."""
+    peers = {"HDBSCAN": HDBSCAN(copy=True).fit, "PLSCAN": peers_plscan, "Leiden": leiden}
+    rows = []
     for data in load_suite(folder):
         if data.is_real and 1000 <= len(data.X) <= 5000:
-            ours, theirs = time_fit(data.X, seeds), min(seconds(peer, data.X) for _ in range(2))
-            ratios.append(theirs / ours["seconds"])
-            yield {"data": data.name} | ours | {"peer": theirs, "ratio": ratios[-1]}
-    yield {"data": "median", "ratio": median(ratios)}
+            row = {"data": data.name} | time_fit(data.X, seeds)
+            for name, peer in peers.items():
+                row[name] = row["seconds"] / min(seconds(peer, data.X) for _ in range(2))
+            rows.append(row)
+    yield from rows
+    for summary in (median, max):
+        yield {"data": summary.__name__} | {name: summary(r[name] for r in rows) for name in peers}
 
 
 def evoc(folder: Path, seeds: int) -> Iterator[Row]:
@@ -107,9 +114,11 @@ def growth(folder: Path, seeds: int) -> Iterator[Row]:
     """On one thread, and with one seed."""
     for make in (blobs, ellipses, moons):
         for n_rows in (10**5, 10**6, 10**7):
-            X, model = make(n_rows), MDPSOClustering(random_state=0)
+            X = make(n_rows)
+            model = MDPSOClustering(random_state=0)
             with threadpool_limits(1):
-                timing, peak = time_fit(X, 1), _peak_bytes(partial(model.fit, X))
+                timing = time_fit(X, 1)
+                peak = _peak_bytes(partial(model.fit, X))
             memory = {"peak MB": peak / 1e6, "X MB": X.nbytes / 1e6}
             yield {"data": make.__name__, "rows": n_rows} | timing | memory
 
@@ -119,7 +128,8 @@ def missing(folder: Path, seeds: int) -> Iterator[Row]:
     for shape in ((10**6, 5), (9000, 300), (300, 20_000)):
         X = make_blobs(*shape, centers=5, random_state=0)[0]
         holed = np.where(np.random.default_rng(0).random(shape) < 0.1, np.nan, X)
-        whole, timing = time_fit(X, seeds), time_fit(holed, seeds)
+        whole = time_fit(X, seeds)
+        timing = time_fit(holed, seeds)
         peak = _peak_bytes(partial(MDPSOClustering(random_state=0).fit, holed))
         memory = {"peak MB": peak / 1e6, "X MB": X.nbytes / 1e6}
         yield {"data": shape} | timing | {"ratio": timing["seconds"] / whole["seconds"]} | memory

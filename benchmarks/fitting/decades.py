@@ -113,9 +113,11 @@ HELD_OUT = {
 
 def score(name: str, family: Family, number: int, fitter: str) -> tuple[bool, bool, int]:
     """Whether the fit is solved, whether it raises or warns, and its calls."""
-    generator, n_calls = np.random.default_rng([zlib.crc32(name.encode()), number]), 0
+    generator = np.random.default_rng([zlib.crc32(name.encode()), number])
+    n_calls = 0
     x_unit, y_unit = 100 ** generator.uniform(-1, 1, 2)
-    x, truth = x_unit * np.logspace(*family.decades, 70), np.array(family.truth(x_unit, y_unit))
+    x = x_unit * np.logspace(*family.decades, 70)
+    truth = np.array(family.truth(x_unit, y_unit))
     factors = 3 ** generator.uniform(-1, 1, len(truth))
     truth *= np.where(np.isin(range(len(truth)), family.fixed), 1, factors)
     y = family.model(x, *truth)
@@ -133,7 +135,8 @@ def score(name: str, family: Family, number: int, fitter: str) -> tuple[bool, bo
 
     with warnings.catch_warnings(record=True, action="always") as caught, np.errstate(all="ignore"):
         goal = optimize.least_squares(lambda p: residuals(p * truth) / y_unit, truth / truth).x
-        n_calls, start = 0, np.ones(len(truth))
+        n_calls = 0
+        start = np.ones(len(truth))
         try:
             if fitter == "scipy":
                 found = optimize.leastsq(residuals, start, ftol=1e-15, xtol=1e-15, maxfev=20_000)[0]

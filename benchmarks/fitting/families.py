@@ -204,7 +204,8 @@ def draw(name: str, family: Family, number: int, start: str) -> tuple[Task, floa
     def between(low: float, high: float) -> float:
         return low * (high / low) ** generator.random()
 
-    x_scale, y_scale = between(1e-4, 1e4), between(1e-4, 1e4)
+    x_scale = between(1e-4, 1e4)
+    y_scale = between(1e-4, 1e4)
     shares = np.linspace(0, 1, family.n_rows or int(between(100, 400)))
     if number % 3 == 2 and not family.is_logarithmic:
         shares = generator.random(len(shares))
@@ -238,7 +239,10 @@ def main() -> None:
         for number in range(arguments.fits)
     ]
     for fitter in arguments.fitters.split(","):
-        calls, seconds, misses, n_short = [], [], dict.fromkeys(families, 0), 0
+        calls = []
+        seconds = []
+        misses = dict.fromkeys(families, 0)
+        n_short = 0
         for name, number, task, goal in tasks:
             outcome = attempt(fitter, task, number)
             calls.append(outcome.n_calls)

@@ -100,7 +100,9 @@ def read(path: Path) -> Problem:
 
 
 def report(fitter: str, problems: list[Problem], start: str, seed: int) -> None:
-    calls, seconds, n_short = [], [], 0
+    calls = []
+    seconds = []
+    n_short = 0
     misses: dict[str, list[str]] = {"solved": [], "4 digits": [], "errors to 1%": []}
     for problem in problems:
         outcome = attempt(fitter, problem.task(start), seed)

@@ -103,7 +103,8 @@ def _can_descend(task: Task, params: np.ndarray) -> bool:
 
 def attempt(fitter: str, task: Task, seed: int) -> Outcome:
     """A fitter that gives up gets NaN for its parameters."""
-    n_calls, began = 0, time.process_time()
+    n_calls = 0
+    began = time.process_time()
 
     def counted(x: np.ndarray, *params: float) -> np.ndarray:
         nonlocal n_calls
@@ -116,8 +117,10 @@ def attempt(fitter: str, task: Task, seed: int) -> Outcome:
         except (RuntimeError, ValueError) as error:
             if isinstance(error, ValueError) and not fitter.startswith("scipy"):
                 raise
-            params, covariance = np.full(task.n_params, np.nan), np.full((1, 1), np.nan)
-        seconds, squares = time.process_time() - began, task.squares(params)
+            params = np.full(task.n_params, np.nan)
+            covariance = np.full((1, 1), np.nan)
+        seconds = time.process_time() - began
+        squares = task.squares(params)
         is_admitted = any("minimum" in str(warning.message) for warning in caught)
         is_short = squares < np.inf and not is_admitted and _can_descend(task, params)
         return Outcome(params, np.sqrt(np.diag(covariance)), squares, n_calls, seconds, is_short)

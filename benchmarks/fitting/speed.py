@@ -33,7 +33,8 @@ MODELS = {
 
 
 def tasks(name: str, n_rows: int, count: int) -> list[Task]:
-    (model, truth), generator = MODELS[name], np.random.default_rng(0)
+    (model, truth) = MODELS[name]
+    generator = np.random.default_rng(0)
     x = np.linspace(0, 10, n_rows)
     y = model(x, *truth)
     noises = generator.normal(0, 0.02 * np.ptp(y), (count, n_rows))

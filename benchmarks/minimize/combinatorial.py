@@ -45,7 +45,8 @@ def edges(rng: Generator, n: int, density: float) -> tuple[np.ndarray, ...]:
 
 
 def leading_ones(rng: Generator) -> Instance:
-    order, goal = rng.permutation(50), rng.random(50) < 0.5
+    order = rng.permutation(50)
+    goal = rng.random(50) < 0.5
     return Instance(lambda x: -float(np.append(x[order] == goal, False).argmin()), 50)
 
 
@@ -59,7 +60,9 @@ def low_autocorrelation(rng: Generator) -> Instance:
 
 
 def nk_landscape(rng: Generator) -> Instance:
-    rows, table, powers = np.arange(60), rng.random((60, 16)), 2 ** np.arange(4)
+    rows = np.arange(60)
+    table = rng.random((60, 16))
+    powers = 2 ** np.arange(4)
     links = np.array([[i, *rng.choice(np.delete(rows, i), 3, replace=False)] for i in rows])
     return Instance(lambda x: -table[rows, x[links] @ powers].sum(), 60)
 
@@ -70,7 +73,8 @@ def maximum_cut(rng: Generator) -> Instance:
 
 
 def knapsack(rng: Generator, n_rows: int = 1, share: float = 0.1) -> Instance:
-    weights, values = rng.uniform(1, 100, (n_rows, 100)), rng.uniform(1, 100, 100)
+    weights = rng.uniform(1, 100, (n_rows, 100))
+    values = rng.uniform(1, 100, 100)
     capacities = share * weights.sum(axis=1)
     return Instance(lambda x: -(values @ x), 100, weights=weights, capacities=capacities)
 
@@ -78,7 +82,9 @@ def knapsack(rng: Generator, n_rows: int = 1, share: float = 0.1) -> Instance:
 def regression(rng: Generator) -> Instance:
     table = rng.normal(size=(150, 80)) + rng.normal(size=(150, 8)).repeat(10, axis=1)
     target = table[:, rng.choice(80, 10, replace=False)].sum(axis=1) + 2 * rng.normal(size=150)
-    gram, moments, total = table.T @ table, table.T @ target, target @ target
+    gram = table.T @ table
+    moments = table.T @ target
+    total = target @ target
 
     def bic(x: np.ndarray) -> float:
         explained = moments[x] @ np.linalg.solve(gram[x][:, x], moments[x])
@@ -102,7 +108,8 @@ def flow_shop(rng: Generator) -> Instance:
     times = rng.integers(1, 100, (5, 20)).astype(float)
 
     def makespan(x: np.ndarray) -> float:
-        ends, ordered = np.zeros(20), times[:, x]
+        ends = np.zeros(20)
+        ordered = times[:, x]
         for own, total in zip(ordered, ordered.cumsum(axis=1), strict=True):
             ends = total + np.maximum.accumulate(ends - total + own)
         return ends[-1]
@@ -111,22 +118,26 @@ def flow_shop(rng: Generator) -> Instance:
 
 
 def assignment(rng: Generator) -> Instance:
-    table, flows = distances(rng, 20), rng.integers(0, 10, (20, 20)).astype(float)
+    table = distances(rng, 20)
+    flows = rng.integers(0, 10, (20, 20)).astype(float)
     return Instance(lambda x: np.vdot(flows, table[x][:, x]), 20, is_order=True)
 
 
 def linear_ordering(rng: Generator) -> Instance:
-    table, (earlier, later) = rng.random((30, 30)), np.triu_indices(30, 1)
+    table = rng.random((30, 30))
+    (earlier, later) = np.triu_indices(30, 1)
     return Instance(lambda x: -table[x[earlier], x[later]].sum(), 30, is_order=True)
 
 
 def satisfiability(rng: Generator) -> Instance:
-    clauses, signs = rng.integers(70, size=(3, 350)), rng.random((3, 350)) < 0.5
+    clauses = rng.integers(70, size=(3, 350))
+    signs = rng.random((3, 350)) < 0.5
     return Instance(lambda x: -float(np.count_nonzero((x[clauses] == signs).any(axis=0))), 70)
 
 
 def facilities(rng: Generator) -> Instance:
-    table, costs = distances(rng, 200)[:80], rng.uniform(0.5, 2, 80)
+    table = distances(rng, 200)[:80]
+    costs = rng.uniform(0.5, 2, 80)
     return Instance(lambda x: costs @ x + table[x].min(axis=0, initial=2).sum(), 80)
 
 
@@ -140,7 +151,8 @@ def five_knapsacks(rng: Generator) -> Instance:
 
 
 def tardiness(rng: Generator) -> Instance:
-    times, weights = rng.uniform(1, 100, 40), rng.uniform(1, 10, 40)
+    times = rng.uniform(1, 100, 40)
+    weights = rng.uniform(1, 10, 40)
     due = rng.uniform(0.1, 0.7, 40) * times.sum()
     return Instance(lambda x: weights[x] @ np.maximum(times[x].cumsum() - due[x], 0), 40, True)
 
@@ -155,7 +167,8 @@ def arrangement(rng: Generator) -> Instance:
 
 
 def queens(rng: Generator) -> Instance:
-    rising, falling = np.arange(40), 120 - np.arange(40)
+    rising = np.arange(40)
+    falling = 120 - np.arange(40)
     return Instance(
         lambda x: -float(np.count_nonzero(np.bincount(np.append(x + rising, x + falling)))),
         40,

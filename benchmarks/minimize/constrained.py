@@ -54,7 +54,10 @@ def cec2006(numbers: tuple[int, ...]) -> Iterator[Problem]:
 
 def pressure_vessel(x: np.ndarray) -> np.ndarray:
     """Sandgren's problem. The two thicknesses come in sixteenths of an inch."""
-    shell, head, radius, length = x[0] / 16, x[1] / 16, x[2], x[3]
+    shell = x[0] / 16
+    head = x[1] / 16
+    radius = x[2]
+    length = x[3]
     cost = 0.6224 * shell * radius * length + 1.7781 * head * radius**2
     cost += 3.1661 * shell**2 * length + 19.84 * shell**2 * radius
     volume = np.pi * radius**2 * (length + 4 / 3 * radius)

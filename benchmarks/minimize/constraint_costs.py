@@ -10,7 +10,8 @@ from scipy.optimize import LinearConstraint
 
 from pyswarmkit import minimize
 
-CENTER, N_SEEDS = np.array([1, 2, -1, 0.5]), 7
+CENTER = np.array([1, 2, -1, 0.5])
+N_SEEDS = 7
 CONSTRAINTS = {
     "none": (),
     "linear inequality": LinearConstraint(np.ones(4), ub=1),

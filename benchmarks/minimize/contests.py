@@ -9,6 +9,7 @@ variables. Methods are ranked on each problem by their mean best value, to six d
 import argparse
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import minionpy
 import numpy as np
@@ -28,7 +29,16 @@ def problems(suite: str) -> list[Problem]:
         numbers = [1, *range(3, 31)]
         return [(minionpy.CEC2017Functions(n, 10), [(-100, 100)] * 10, 100_000) for n in numbers]
     functions = [minionpy.CEC2011Functions(n) for n in range(1, 23)]
-    return [(f, list(map(tuple, f.bounds)), 50_000) for f in functions if len(f.bounds) <= 40]
+    small = [function for function in functions if len(function.bounds) <= 40]
+    return [(partial(_penalized, f), list(map(tuple, f.bounds)), 50_000) for f in small]
+
+
+def _penalized(batch: Batch, points: list) -> list[float]:
+    """Some trajectories cannot be computed."""
+    try:
+        return batch(points)
+    except RuntimeError:
+        return [1e30] if len(points) == 1 else [_penalized(batch, [x])[0] for x in points]
 
 
 def lowest(method: str, problem: Problem, seed: int) -> float:

@@ -45,21 +45,26 @@ def ours(method: str, instance: Instance, budget: int, rng: Generator) -> np.nda
 def neighbor(instance: Instance, x: np.ndarray, rng: Generator) -> np.ndarray:
     """A feasible flip or swap; or a reversal, an insertion or an exchange."""
     while True:
-        y, (kind, first, second) = x.copy(), rng.random(3).tolist()
+        y = x.copy()
+        (kind, first, second) = rng.random(3).tolist()
         i, j = sorted((int(first * len(x)), int(second * len(x))))
         if not instance.is_order and (kind < 0.5 or not 0 < len(ones := x.nonzero()[0]) < len(x)):
             y[int(first * len(x))] ^= True
         elif not instance.is_order:
             zeros = (~x).nonzero()[0]
-            y[ones[int(first * len(ones))]], y[zeros[int(second * len(zeros))]] = False, True
+            y[ones[int(first * len(ones))]] = False
+            y[zeros[int(second * len(zeros))]] = True
         elif kind < 1 / 3:
             y[i : j + 1] = x[i : j + 1][::-1]
         elif kind < 1 / 2:
-            y[i:j], y[j] = x[i + 1 : j + 1], x[i]
+            y[i:j] = x[i + 1 : j + 1]
+            y[j] = x[i]
         elif kind < 2 / 3:
-            y[i + 1 : j + 1], y[i] = x[i:j], x[j]
+            y[i + 1 : j + 1] = x[i:j]
+            y[i] = x[j]
         else:
-            y[i], y[j] = x[j], x[i]
+            y[i] = x[j]
+            y[j] = x[i]
         if (i < j or not instance.is_order) and not instance.excess(y):
             return y
 
@@ -74,9 +79,11 @@ def annealing(instance: Instance, budget: int, rng: Generator, heat: float = 0.3
     for rise in allowed.tolist():
         y = neighbor(instance, x, rng)
         if (tried := instance.fun(y)) <= value + rise:
-            x, value = y, tried
+            x = y
+            value = tried
             if value < lowest:
-                best, lowest = x, value
+                best = x
+                lowest = value
     return best
 
 
@@ -92,7 +99,8 @@ def pymoo_ga(instance: Instance, budget: int, rng: Generator) -> np.ndarray:
 
     class Wrapped(Problem):
         def _evaluate(self, rows: np.ndarray, out: dict, **_: object) -> None:
-            out["F"], out["G"] = [*map(instance.fun, rows)], [*map(instance.excess, rows)]
+            out["F"] = [*map(instance.fun, rows)]
+            out["G"] = [*map(instance.excess, rows)]
 
     algorithm = GA(
         pop_size=50,
@@ -126,15 +134,18 @@ def ends_of_scale(instance: Instance, name: str, cache: Path) -> list[float]:
 
 def measure(method: str, family: Callable, number: int, seed: int, cache: Path) -> list[float]:
     """The score, and the microseconds for each evaluation that were not spent in it."""
-    instance, spent = family(np.random.default_rng(number)), []
+    instance = family(np.random.default_rng(number))
+    spent = []
     usual, best = ends_of_scale(instance, f"{family.__name__} {number}", cache)
 
     def timed(x: np.ndarray) -> float:
-        start, value = time.process_time(), instance.fun(x)
+        start = time.process_time()
+        value = instance.fun(x)
         spent.append(time.process_time() - start)
         return value
 
-    start, rng = time.process_time(), np.random.default_rng([number, seed])
+    start = time.process_time()
+    rng = np.random.default_rng([number, seed])
     x = METHODS[method](replace(instance, fun=timed), BUDGET, rng)
     own = (time.process_time() - start - math.fsum(spent)) / len(spent)
     score = 0 if instance.excess(x) > 1e-9 else (usual - instance.fun(x)) / (usual - best)
@@ -158,7 +169,8 @@ def main() -> None:
             table = np.array(
                 [[measure(method, f, *run, options.cache) for run in runs] for f in SUITES[suite]]
             )
-            score, own = table[..., 0].mean(), np.median(table[..., 1])
+            score = table[..., 0].mean()
+            own = np.median(table[..., 1])
             each = " ".join(f"{row.mean():.3f}" for row in table[..., 0])
             print(f"{suite:12} {method:9} {score:.3f} ({each}), own time {own:.1f} µs", flush=True)
 

@@ -20,19 +20,23 @@ from benchmarks.minimize.quality import TARGETS
 from pyswarmkit import minimize, parts
 
 Rows = Callable[[np.ndarray], np.ndarray]
-BLOCK, REACH = 20, 5
+BLOCK = 20
+REACH = 5
 
 
 def ackley(z: np.ndarray) -> np.ndarray:
     """Stretched so that the box is its usual one."""
     z = z * 32.768 / REACH
-    bowl, ripples = np.sqrt((z**2).mean(axis=1)), np.cos(2 * np.pi * z).mean(axis=1)
+    bowl = np.sqrt((z**2).mean(axis=1))
+    ripples = np.cos(2 * np.pi * z).mean(axis=1)
     return -20 * np.expm1(-0.2 * bowl) + np.e - np.exp(ripples)
 
 
 def problems(dim: int, seed: int) -> Iterator[tuple[str, Rows]]:
-    generator, ramp = np.random.default_rng([dim, seed]), np.linspace(0, 1, dim)
-    optimum, order = generator.uniform(-3, 3, dim), generator.permutation(dim)
+    generator = np.random.default_rng([dim, seed])
+    ramp = np.linspace(0, 1, dim)
+    optimum = generator.uniform(-3, 3, dim)
+    order = generator.permutation(dim)
     rotation = ortho_group.rvs(BLOCK, random_state=generator)
 
     def rotated(z: np.ndarray) -> np.ndarray:
@@ -51,12 +55,15 @@ def problems(dim: int, seed: int) -> Iterator[tuple[str, Rows]]:
 def pycma(fun: Rows, dim: int, budget: int, seed: int) -> float:
     learning = {"CMA_diagonal_decoding": 1} if dim <= 200 else {"CMA_diagonal": True}
     options = {"seed": seed + 1, "verbose": -9, **learning}
-    search, least, spent = cma.CMAEvolutionStrategy(np.zeros(dim), 2, options), np.inf, 0
+    search = cma.CMAEvolutionStrategy(np.zeros(dim), 2, options)
+    least = np.inf
+    spent = 0
     while spent + search.popsize <= budget and least > TARGETS[-1]:
         points = search.ask()
         values = fun(np.array(points))
         search.tell(points, values.tolist())
-        least, spent = min(least, values.min()), spent + len(values)
+        least = min(least, values.min())
+        spent = spent + len(values)
     return least
 
 
@@ -81,7 +88,8 @@ def main() -> None:
     warnings.filterwarnings("ignore", module="cma")
     for dim in map(int, options.dims.split(",")):
         for name in options.methods.split(","):
-            began, errors = time.process_time(), {}
+            began = time.process_time()
+            errors = {}
             for seed in range(options.seeds):
                 for title, fun in problems(dim, seed):
                     error = METHODS[name](fun, dim, options.budget * dim, seed)

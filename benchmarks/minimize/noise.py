@@ -12,7 +12,8 @@ import numpy as np
 from pyswarmkit import minimize
 
 TARGETS = np.logspace(2, -8, 51)
-DIM, BUDGET = 5, 5000
+DIM = 5
+BUDGET = 5000
 NOISES = {"added": lambda error, z: error + z, "scaled": lambda error, z: error * np.exp(0.3 * z)}
 
 Fun = Callable[[np.ndarray], float]
@@ -36,7 +37,8 @@ def cma_mean(fun: Fun, seed: int) -> tuple[np.ndarray, float]:
 
 def measure(solver: Callable, noise: Callable, function: int, instance: int) -> tuple[float, float]:
     problem = cocoex.BareProblem("bbob", function, DIM, instance)
-    generator, least = np.random.default_rng([function, instance]), problem.best_value()
+    generator = np.random.default_rng([function, instance])
+    least = problem.best_value()
     x, value = solver(lambda x: noise(problem(x) - least, generator.normal()), instance)
     error = problem(x) - least
     return float(np.mean(error <= TARGETS)), value - error

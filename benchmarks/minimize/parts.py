@@ -73,16 +73,19 @@ def births_and_deaths(problem: Problem, budget: int, seed: int) -> None:
         columns = (low + shares.reshape(-1, len(low)) * (high - low)).T
         return problem.cost(dict(zip(problem.fields, columns, strict=True)))
 
-    best, lowest = np.empty((0, len(low))), np.inf
+    best = np.empty((0, len(low)))
+    lowest = np.inf
     while True:
-        parts, kind = best, rng.integers(3)
+        parts = best
+        kind = rng.integers(3)
         if kind < 2 and len(parts) > 1:
             parts = min((np.delete(parts, k, axis=0) for k in range(len(parts))), key=cost)
         if (kind > 0 or len(best) < 2) and len(parts) < MOST:
             parts = min((np.vstack([parts, new]) for new in rng.random((100, len(low)))), key=cost)
         end = scipy.optimize.minimize(cost, parts.ravel(), bounds=[(0, 1)] * parts.size)
         if end.fun < lowest:
-            best, lowest = end.x.reshape(parts.shape), end.fun
+            best = end.x.reshape(parts.shape)
+            lowest = end.fun
 
 
 def tpe(problem: Problem, budget: int, seed: int) -> None:

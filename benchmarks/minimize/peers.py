@@ -55,7 +55,8 @@ def dual_annealing(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None
 def bipop(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
     import cma
 
-    generator, (low, high) = np.random.default_rng(seed), bounds[0]
+    generator = np.random.default_rng(seed)
+    (low, high) = bounds[0]
     options = {"bounds": [low, high], "seed": seed + 1, "verbose": -9, "maxfevals": budget}
 
     def start() -> np.ndarray:
@@ -67,7 +68,8 @@ def bipop(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
 def lq_cma(fun: Fun, bounds: np.ndarray, budget: int, seed: int) -> None:
     import cma
 
-    generator, (low, high) = np.random.default_rng(seed), bounds[0]
+    generator = np.random.default_rng(seed)
+    (low, high) = bounds[0]
     options = {"bounds": [low, high], "seed": seed + 1, "verbose": -9, "maxfevals": budget}
     start = low + (high - low) * generator.uniform(0.1, 0.9, len(bounds))
     cma.fmin_lq_surr2(fun, start, 0.2 * (high - low), options)

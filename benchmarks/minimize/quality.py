@@ -31,7 +31,9 @@ class Counted:
     """Counts evaluations outside the optimizer, and keeps the error after each."""
 
     def __init__(self, fun: Fun, optimum: float, budget: int) -> None:
-        self.fun, self.optimum, self.budget = fun, optimum, budget
+        self.fun = fun
+        self.optimum = optimum
+        self.budget = budget
         self.errors: list[float] = []
         self.is_done = False
 
@@ -90,7 +92,8 @@ def scores(
     optimizer: Optimizer, suite: str, dim: int, instances: list[int], budget: int
 ) -> np.ndarray:
     """For each run, the score at the whole budget and after its first tenth."""
-    seeds, rows = itertools.count(1000 * instances[0]), []
+    seeds = itertools.count(1000 * instances[0])
+    rows = []
     for instance in instances:
         for fun, optimum, reach in {"bbob": bbob, "cec2014": cec2014}[suite](dim, instance):
             counted = Counted(fun, optimum, budget)
@@ -111,14 +114,16 @@ def default_costs(name: str) -> None:
             moved = function.shifted(np.random.default_rng(seed).uniform(-3, 3, dim))
             with variant(name):
                 results.append(minimize(moved, bounds=[(-5, 5)] * dim, rng=seed))
-        costs, n_solved = [r.nfev for r in results], sum(r.fun < 1e-8 for r in results)
+        costs = [r.nfev for r in results]
+        n_solved = sum(r.fun < 1e-8 for r in results)
         spent = f"mean {np.mean(costs):,.0f}, most {max(costs):,}"
         print(f"{dim}-D {function.name}: {n_solved} of 20 below 1e-8; evaluations: {spent}")
 
 
 def stopping(dim: int, instances: list[int]) -> None:
     """What a call with no options reaches on BBOB, and spends where there is one funnel."""
-    reached, costs = [], []
+    reached = []
+    costs = []
     for instance in instances:
         for number, (fun, optimum, reach) in enumerate(bbob(dim, instance), 1):
             result = minimize(fun, bounds=[(-reach, reach)] * dim, rng=100 * instance + number)

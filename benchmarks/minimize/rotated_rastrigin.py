@@ -18,7 +18,8 @@ from benchmarks.minimize.peers import DoneError
 from benchmarks.minimize.quality import Counted, optimizer_named
 from pyswarmkit.benchmarks import rastrigin
 
-DIM, BUDGET = 10, 20_000
+DIM = 10
+BUDGET = 20_000
 # Lower seeds served to choose the problem.
 FIRST_SEED = 100
 

@@ -19,7 +19,8 @@ N_ROUNDS = 200
 
 
 def score(fun: Fun, optimum: float, swarm: Swarm, n_workers: int) -> float:
-    error, n_rounds = math.inf, 0
+    error = math.inf
+    n_rounds = 0
     while not swarm.done and error > TARGETS[-1]:
         points = swarm.ask()
         values = [fun(x) for x in points]
@@ -34,7 +35,8 @@ def mean_score(dim: int, instances: list[int], n_workers: int, fills: bool) -> f
     problems = [problem for instance in instances for problem in bbob(dim, instance)]
     scores = []
     for seed, (fun, optimum, reach) in enumerate(problems):
-        size, budget = n_workers if fills else None, N_ROUNDS * n_workers
+        size = n_workers if fills else None
+        budget = N_ROUNDS * n_workers
         swarm = Swarm([(-reach, reach)] * dim, maxfev=budget, tol=0, batch_size=size, rng=seed)
         scores.append(score(fun, optimum, swarm, n_workers))
     return float(np.mean(scores))

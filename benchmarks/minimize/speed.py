@@ -28,7 +28,9 @@ from pyswarmkit._minimize.methods import METHODS
 from pyswarmkit.benchmarks import rastrigin, rosenbrock
 from pyswarmkit.parts import PSO, SwarmState
 
-N, DIM, EVALUATIONS = 50, 30, 100_000
+N = 50
+DIM = 30
+EVALUATIONS = 100_000
 BOUNDS = np.tile([-5.0, 10.0], (DIM, 1))
 BARE_LOOP = Path(__file__).with_name("bare_swarm.c")
 
@@ -112,7 +114,8 @@ def rule_in_numpy(swarm: SwarmState, rng: np.random.Generator) -> np.ndarray:
 
 def bare_loop(source: Path, folder: str) -> Trial:
     """A C program that times itself, and prints its nanoseconds an evaluation first."""
-    program, flags = Path(folder, "bare"), ["-mavx2"] * ("avx2" in simd.supported())
+    program = Path(folder, "bare")
+    flags = ["-mavx2"] * ("avx2" in simd.supported())
     subprocess.run(["cc", "-O3", *flags, "-ffp-contract=off", source, "-o", program], check=True)
     return lambda: float(subprocess.check_output(program).split()[0])
 

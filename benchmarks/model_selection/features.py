@@ -143,7 +143,8 @@ def measure(task: str, name: str, seed: int) -> list[float]:
     if name == "sequential" and X.shape[1] > 40:
         return [np.nan] * 3
     step = max(X.shape[1] // 100, 1)
-    fit, calls = type(model).fit, []
+    fit = type(model).fit
+    calls = []
 
     def counted(self: Any, X: np.ndarray, y: np.ndarray) -> Any:
         calls.append(1)

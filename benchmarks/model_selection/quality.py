@@ -92,7 +92,8 @@ def report(records: pd.DataFrame) -> None:
     scores = (-records["fun"]).groupby([records[key] for key in ("budget", "problem", "method")])
     table = scores.agg(lambda runs: f"{runs.mean():.4f} ± {stats.sem(runs):.4f}").unstack()
     print(table[["random", "TPE", "PSO"]].to_string())
-    means, errors = scores.mean().unstack(), scores.sem().unstack()
+    means = scores.mean().unstack()
+    errors = scores.sem().unstack()
     leads = (means["random"] - means["PSO"]) / np.hypot(errors["random"], errors["PSO"])
     print(f"Random search's largest lead is {leads.max():.1f} standard errors")
     for budget, rows in records.groupby("budget"):

@@ -61,7 +61,8 @@ def tpe(problem: P.Problem, budget: int, seed: int, folder: Path | None) -> np.n
         x = [trial.suggest_float(f"x{j}", *pair) for j, pair in enumerate(problem.bounds)]
         return problem.fun(np.array([x]))[0].tolist()
 
-    width, sampler = problem.fun(problem.bounds.T).shape[1], optuna.samplers.TPESampler(seed=seed)
+    width = problem.fun(problem.bounds.T).shape[1]
+    sampler = optuna.samplers.TPESampler(seed=seed)
     study = optuna.create_study(directions=["minimize"] * width, sampler=sampler)
     study.optimize(objective, budget)
     values = np.array([trial.values for trial in study.trials])
@@ -82,8 +83,10 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the peer's runs")
     options = parser.parse_args()
-    budgets, seeds = [*map(int, options.budgets.split(","))], range(options.seeds)
-    table, seconds = [], 0.0
+    budgets = [*map(int, options.budgets.split(","))]
+    seeds = range(options.seeds)
+    table = []
+    seconds = 0.0
 
     def show(name: str, rows: np.ndarray) -> None:
         cells = (f"{n}: {a:.3f}, TPE {b:.3f}" for n, a, b in zip(budgets, *rows, strict=True))

@@ -78,12 +78,15 @@ def composed(kind: str, shape: Table, distance: str, d: int, m: int = 2) -> Prob
     Their optimum is drawn at random. "rotated" mixes them, and "curved" also makes the optimum
     depend on the place.
     """
-    generator, n = np.random.default_rng([d, m, len(distance)]), d - m + 1
-    optimum, phase = generator.uniform(0.25, 0.75, n), generator.uniform(0, 2 * np.pi, n)
+    generator = np.random.default_rng([d, m, len(distance)])
+    n = d - m + 1
+    optimum = generator.uniform(0.25, 0.75, n)
+    phase = generator.uniform(0, 2 * np.pi, n)
     rotation = np.eye(n) if kind == "shifted" else ortho_group.rvs(n, random_state=generator)
 
     def fun(x: np.ndarray) -> np.ndarray:
-        t, z = x[:, : m - 1], x[:, m - 1 :] - optimum
+        t = x[:, : m - 1]
+        z = x[:, m - 1 :] - optimum
         if kind == "curved":
             z = z - 0.2 * np.sin(2 * np.pi * t[:, np.arange(n) % (m - 1)] + phase)
         g = DISTANCES[distance](z @ rotation)[:, np.newaxis]

@@ -29,7 +29,8 @@ from scipy.optimize import NonlinearConstraint
 import pyswarmkit
 from benchmarks.pareto.problems import HELD_OUT, TUNED_ON, Problem
 
-BUDGET, N_POINTS = 10_000, 100
+BUDGET = 10_000
+N_POINTS = 100
 FAMILIES = TUNED_ON | HELD_OUT
 
 
@@ -48,7 +49,8 @@ PEERS: dict[str, Callable[[int], object]] = {
 
 class ForPymoo(pymoo.core.problem.Problem):
     def __init__(self, problem: Problem) -> None:
-        self.problem, (low, high) = problem, problem.bounds.T
+        self.problem = problem
+        (low, high) = problem.bounds.T
         point = problem.bounds.mean(axis=1)[np.newaxis]
         n_obj = problem.fun(point).shape[1]
         n_limits = problem.excess(point).shape[1] if problem.excess else 0
@@ -85,7 +87,8 @@ def scorer(problem: Problem, runs: list[np.ndarray]) -> Callable[[np.ndarray], f
         front = moocore.filter_dominated(
             np.vstack(runs + [problem.ends] * (problem.ends is not None))
         )
-    low, width = front.min(axis=0), np.ptp(front, axis=0)
+    low = front.min(axis=0)
+    width = np.ptp(front, axis=0)
 
     def volume(values: np.ndarray) -> float:
         return moocore.hypervolume((values - low) / width, ref=1.1) if len(values) else 0.0
@@ -115,7 +118,8 @@ def peer_run(
 
 
 def compare_quality(family: str, seeds: range, folder: Path | None, shows_each: bool) -> None:
-    methods, table = ["pyswarmkit", *peers_of(family)], []
+    methods = ["pyswarmkit", *peers_of(family)]
+    table = []
 
     def show(name: str, scores: np.ndarray, remark: str = "") -> None:
         cells = (f"{method} {score:.3f}" for method, score in zip(methods, scores, strict=True))
@@ -134,13 +138,15 @@ def compare_quality(family: str, seeds: range, folder: Path | None, shows_each: 
 
 def own_time(problem: Problem, method: str) -> float:
     """The microseconds for each evaluation that are not spent in the objective."""
-    inside, count = 0.0, 0
+    inside = 0.0
+    count = 0
 
     def timed(x: np.ndarray) -> np.ndarray:
         nonlocal inside, count
         start = time.perf_counter()
         values = problem.fun(x)
-        inside, count = inside + time.perf_counter() - start, count + len(x)
+        inside = inside + time.perf_counter() - start
+        count = count + len(x)
         return values
 
     start = time.perf_counter()

@@ -22,7 +22,8 @@ _PAPERS = {
     "mohais": mohais,
     "kiranyaz": kiranyaz,
 }
-_RUNS, _QUICK_RUNS = 30, 10
+_RUNS = 30
+_QUICK_RUNS = 10
 _LINE = "{:<6}{:<13}{:<12}{:>4}{:>5}  {:<22}{:>22}{:>23}{:>5}  {}"
 _HEADING = _LINE.format(
     *("table", "variant", "function", "dim", "size", "statistic", "published", "measured"),

@@ -40,7 +40,8 @@ def sample(figure: Figure, runs: int) -> Floats:
 
     method = {"method": VARIANTS[figure.variant]}
     if original.min_bounds is None:
-        bounds, method["boundary"] = np.tile(_UNBOUNDED_START, (figure.dim, 1)), "none"
+        bounds = np.tile(_UNBOUNDED_START, (figure.dim, 1))
+        method["boundary"] = "none"
     else:
         bounds = np.column_stack([original.min_bounds, original.max_bounds])
     points = np.random.default_rng(0).uniform(bounds[:, 0], bounds[:, 1], (20, figure.dim))
@@ -63,7 +64,8 @@ def _elliptic(z: Floats) -> Floats:
 
 def _weierstrass(z: Floats) -> Floats:
     """Cubing a point on the unit circle triples its angle, which saves 20 of the 21 cosines."""
-    wave, total = np.exp(2j * np.pi * (z + 0.5)), np.zeros_like(z)
+    wave = np.exp(2j * np.pi * (z + 0.5))
+    total = np.zeros_like(z)
     for k in range(21):
         total += 0.5**k * (wave.real + 1)
         wave = wave * wave * wave

@@ -62,7 +62,8 @@ class Figure:
 
     def verdict(self, measured: Estimate) -> str:
         """Apply `RULE`."""
-        theirs, ours = self.published.mean, measured.mean
+        theirs = self.published.mean
+        ours = measured.mean
         if theirs == ours or max(abs(theirs), abs(ours)) <= 1e-8:
             return "match"
         gap = abs(theirs - ours)

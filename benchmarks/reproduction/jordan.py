@@ -18,7 +18,9 @@ from pyswarmkit.parts import (
 
 BUDGET = 300_000
 
-_FR, _ST, _FU = PSO(FullyInformed("rank")), PSO(Stereotyping()), PSO(FullyInformed("equal"))
+_FR = PSO(FullyInformed("rank"))
+_ST = PSO(Stereotyping())
+_FU = PSO(FullyInformed("equal"))
 _DIRCG = PSO(topology="directed_completing")
 # The paper gives no coefficients for stfr. These, the standard ones, fit its figures.
 _PULL = 1.496172

@@ -12,7 +12,8 @@ from pyswarmkit._checks import Floats
 from pyswarmkit.parts import PSO, BestNeighbor, FullyInformed, RandomGraph, Ring, VonNeumann
 
 _BUDGET = 20_000
-_CHI, _PHI = 0.729, 4.1
+_CHI = 0.729
+_PHI = 4.1
 
 
 def covers(figure: Figure) -> bool:

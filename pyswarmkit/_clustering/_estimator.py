@@ -231,7 +231,8 @@ class MDPSOClustering(
             hierarchy = finish(source, subset, outcome, settings)
             draft._take_level(hierarchy, len(hierarchy.labeller.clusters.centers))
             draft._number_clusters(earlier, subset, start)
-        draft.scores_, draft.n_iter_ = outcome.scores, outcome.n_iter
+        draft.scores_ = outcome.scores
+        draft.n_iter_ = outcome.n_iter
         self.__dict__ = draft.__dict__
         names = getattr(self, "feature_names_in_", None)
         for doubt in diagnostics.doubts(self.n_clusters_, outcome, subset, settings, names):
@@ -315,7 +316,8 @@ class MDPSOClustering(
         is_mixed = self.metric == "mixed"
         tags.input_tags.sparse = not (is_precomputed or is_mixed)
         tags.input_tags.string = is_mixed
-        tags.input_tags.pairwise = tags.input_tags.positive_only = is_precomputed
+        tags.input_tags.pairwise = is_precomputed
+        tags.input_tags.positive_only = is_precomputed
         tags.input_tags.allow_nan = self.metric in ("euclidean", "cosine", "mixed")
         tags.transformer_tags.preserves_dtype = ["float64"] if is_mixed else ["float64", "float32"]
         return tags
@@ -383,15 +385,18 @@ class MDPSOClustering(
 
     def _number_clusters(self, earlier: EarlierFit | None, subset: Subset, start: Any) -> None:
         if earlier is None:
-            self.cluster_ids_, self._n_ids = np.arange(self.n_clusters_), self.n_clusters_
+            self.cluster_ids_ = np.arange(self.n_clusters_)
+            self._n_ids = self.n_clusters_
         else:
             self._keep_ids(self, earlier.predecessors(subset, start, self._labeller))
 
     def _keep_ids(self, before: "MDPSOClustering", predecessors: Any) -> None:
         """`predecessors` holds each cluster's place in the model `before`, or -1 if it is new."""
-        ids, new = before.cluster_ids_[predecessors], np.flatnonzero(predecessors < 0)
+        ids = before.cluster_ids_[predecessors]
+        new = np.flatnonzero(predecessors < 0)
         ids[new] = before._n_ids + np.arange(len(new))
-        self.cluster_ids_, self._n_ids = ids, before._n_ids + len(new)
+        self.cluster_ids_ = ids
+        self._n_ids = before._n_ids + len(new)
 
     def _fitted_metric(self) -> str:
         return name_of(self._labeller.units) if self._encoding is None else "mixed"

@@ -85,7 +85,8 @@ class Data:
 
     def weighting(self, is_complex: bool) -> tuple[Floats | None, Floats | None]:
         """The factors of the residuals, or else the Cholesky factor of their covariance."""
-        sigma, size = self.sigma, self.y.size
+        sigma = self.sigma
+        size = self.y.size
         if sigma is None:
             return None, None
         if sigma.dtype.kind == "c" and not (is_complex and sigma.size in (1, size)):
@@ -145,7 +146,9 @@ def _numbers(name: str, value: Any) -> np.ndarray:
 
 
 def _without_nan(data: Data) -> Data:
-    x, y, sigma = data.x, data.y, data.sigma
+    x = data.x
+    y = data.y
+    sigma = data.sigma
     if x is None or not (np.isnan(x).any() or np.isnan(y).any()):
         return data
     if y.ndim != 1 or x.shape[-1:] != y.shape:

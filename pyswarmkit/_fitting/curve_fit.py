@@ -35,7 +35,8 @@ from pyswarmkit._fitting.uncertainty import covariance, variance_of, warn_of_bou
 # A model that was written for scipy has only ever seen values near its guess.
 _EXCUSED = (*OUT_OF_RANGE, AssertionError, IndexError, RuntimeError)
 # MINPACK's codes.
-_CONVERGED, _NOT_CONVERGED = 1, 5
+_CONVERGED = 1
+_NOT_CONVERGED = 5
 
 
 def curve_fit(
@@ -198,7 +199,8 @@ def curve_fit(
 def _least_squares(curve: Curve, data: Data, misfit: Callable[[Floats], Misfit]) -> LeastSquares:
     y = curve.real(np.broadcast_to(data.y, curve.shape), "ydata")
     residuals = Residuals(curve, y, *data.weighting(curve.is_complex), excused=_EXCUSED)
-    targets, n_rows = residuals.weighted(y), int(np.prod(curve.shape))
+    targets = residuals.weighted(y)
+    n_rows = int(np.prod(curve.shape))
     if (size := np.abs(targets).max()) and not 1e-140 < size < 1e140:
         raise ValueError(
             f"ydata over sigma is of size {size:.3g}, too extreme to square. Scale it."

@@ -36,11 +36,15 @@ class Incumbent(Stored):
 
     def __init__(self, problem: Problem, has_negative_places: bool) -> None:
         assert isinstance(problem.vectors, Misfit)
-        self.problem, self.misfit = problem, problem.vectors
+        self.problem = problem
+        self.misfit = problem.vectors
         self.is_guessed = has_real_guess(problem)
         self.has_negative_places = has_negative_places
-        self.fit, self.structure = Fit(problem.dim), ModelStructure(problem.dim)
-        self.first_value = self.refined_value = self.judged_value = np.inf
+        self.fit = Fit(problem.dim)
+        self.structure = ModelStructure(problem.dim)
+        self.first_value = np.inf
+        self.refined_value = np.inf
+        self.judged_value = np.inf
 
     @property
     def is_solved(self) -> bool:

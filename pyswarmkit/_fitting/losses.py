@@ -66,18 +66,24 @@ class ModelLoss:
     def __init__(
         self, model: Callable[..., Any], loss: Loss, X: Floats, y: Floats, weights: Floats | None
     ) -> None:
-        self._shape, self.is_complex = y.shape[1:], np.iscomplexobj(y)
+        self._shape = y.shape[1:]
+        self.is_complex = np.iscomplexobj(y)
         self._read = as_pairs if self.is_complex else as_reals
         y = self._read(y, "y")
         if weights is not None:
             is_used = weights > 0
             weights = weights[is_used]
             if not is_used.all():
-                X, y = X[is_used], y[is_used]
+                X = X[is_used]
+                y = y[is_used]
         # The model is called many times on the same data, so it must not be able to change them.
-        self.X, self.y = X.view(), y.view()
-        self.X.flags.writeable = self.y.flags.writeable = False
-        self.model, self.loss, self.weights = model, loss, weights
+        self.X = X.view()
+        self.y = y.view()
+        self.X.flags.writeable = False
+        self.y.flags.writeable = False
+        self.model = model
+        self.loss = loss
+        self.weights = weights
         # Set once the loss has shown that it returns one number, and so must weigh by itself.
         self._passes_weights = False
 

@@ -194,7 +194,9 @@ class PSOMinimizer(Versioned, BaseEstimator):
         else:
             args = () if X is None and y is None else (X, y)
             self.result_ = solve(self.objective, self._options(args), make_plan)
-        self.x_, self.fun_, self.n_iter_ = self.result_.x, self.result_.fun, self.result_.nit
+        self.x_ = self.result_.x
+        self.fun_ = self.result_.fun
+        self.n_iter_ = self.result_.nit
         if self.result_.status in (ending.status for ending in _WARNED_OF):
             warn(self.result_.message, ConvergenceWarning)
         return self

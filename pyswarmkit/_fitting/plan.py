@@ -102,9 +102,12 @@ class FitPlan(Plan):
         self.stages = [methods[stage] for stage in Stage]
         has_negative_places = any(each.values[0] < 0 for each in features.predictors)
         incumbent = Incumbent(problem, has_negative_places)
-        self.uses_swarm, self.incumbent, self.tally = uses_swarm, incumbent, StartTally()
+        self.uses_swarm = uses_swarm
+        self.incumbent = incumbent
+        self.tally = StartTally()
         self.attempts = np.zeros(len(Stage), dtype=np.int64)
-        self.n_retries, self.has_sought_equivalent = 0, False
+        self.n_retries = 0
+        self.has_sought_equivalent = False
 
     def first(self, engine: Engine) -> Turn:
         return self._turn(Stage.FIRST_DESCENT)
@@ -173,7 +176,9 @@ class FitPlan(Plan):
         )
 
     def _record(self, turn: Turn) -> None:
-        incumbent, findings, value = self.incumbent, turn.batch.search.findings(), turn.end.value
+        incumbent = self.incumbent
+        findings = turn.batch.search.findings()
+        value = turn.end.value
         if turn.stage == Stage.FIRST_DESCENT:
             incumbent.first_value = np.inf if findings is None else value
         elif turn.stage in _STARTS:
@@ -181,7 +186,8 @@ class FitPlan(Plan):
             agrees = turn.stage == Stage.FRESH_START and is_as_low and value < np.inf
             self.tally.add(turn.batch.n_tried, agrees)
         elif findings and incumbent.offer(turn, findings):
-            self.tally, self.has_sought_equivalent = StartTally(), False
+            self.tally = StartTally()
+            self.has_sought_equivalent = False
 
     def _refine_new_best(self, engine: Engine) -> Turn | None:
         if not self.incumbent.beats(engine.best.value, self.incumbent.refined_value):
@@ -198,7 +204,8 @@ class FitPlan(Plan):
         return None
 
     def _next_start(self) -> Turn:
-        guesses, fit = self.problem.guesses[: tuning.MOST_GUESSES], self.incumbent.fit
+        guesses = self.problem.guesses[: tuning.MOST_GUESSES]
+        fit = self.incumbent.fit
         if (n_descents := self.attempts[Stage.DESCENT]) < len(guesses):
             return self._turn(Stage.DESCENT, guesses[n_descents])
         number = 1 + sum(self.attempts[stage] for stage in _SAMPLING)
@@ -210,7 +217,8 @@ class FitPlan(Plan):
 
     def _finish(self, engine: Engine) -> Turn | Ending:
         """The starts are spent. Settle the answer, and seek an equal one nearer to the guess."""
-        incumbent, fit = self.incumbent, self.incumbent.fit
+        incumbent = self.incumbent
+        fit = self.incumbent.fit
         answer = self.answer(Found.of(engine.best), ())
         if answer.x is not fit.x or not fit.is_settled:
             self.n_retries += 1

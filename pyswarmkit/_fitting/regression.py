@@ -44,12 +44,14 @@ def fit_model(
         options = replace(options, bounds=list(options.bounds))
     fitter = _least_squares(loss, name, delta, options) if name in _AS_SQUARES else None
     if fitter is None or _needs_general_search(options):
-        result, fit = solve(loss, options, make_plan), None
+        result = solve(loss, options, make_plan)
+        fit = None
         rivals: Sequence[Floats] = ()
         is_over = result.status in (*_OVER, Ending.MAXFEV.status)
     else:
         result, outcome = fitter.search(options)
-        fit, is_over = outcome.fit, outcome.fit is not None or result.status in _OVER
+        fit = outcome.fit
+        is_over = outcome.fit is not None or result.status in _OVER
         rivals = outcome.rivals
         if result.status == Ending.NOT_FINITE.status and options.on_error == "raise":
             # If errors were excused all along, this shows one.
@@ -79,7 +81,8 @@ def fit_model(
 
 
 def _least_squares(loss: ModelLoss, name: object, delta: float, options: Options) -> LeastSquares:
-    y, roots = loss.y, None
+    y = loss.y
+    roots = None
     if name == "poisson":
         weights = ((1.0 if loss.weights is None else loss.weights) * np.ones_like(y).T).T
         roots = neyman_scales(y, weights)

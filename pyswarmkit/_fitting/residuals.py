@@ -41,8 +41,11 @@ class Residuals:
         cholesky: Floats | None = None,
         excused: Errors = OUT_OF_RANGE,
     ) -> None:
-        self.predict, self.y, self.excused = predict, y, excused
-        self._weights, self._cholesky = weights, cholesky
+        self.predict = predict
+        self.y = y
+        self.excused = excused
+        self._weights = weights
+        self._cholesky = cholesky
 
     def __call__(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -65,7 +68,8 @@ class Curve:
     """``f(xdata, *params)`` as real numbers of one `shape`. The call at `start` is made here."""
 
     def __init__(self, f: Callable[..., Any], xdata: Any, ydata: np.ndarray, start: Floats) -> None:
-        self.f, self.xdata = f, xdata
+        self.f = f
+        self.xdata = xdata
         with np.errstate(all="ignore"):
             first = f(xdata, *start)
         self.is_complex = np.iscomplexobj(ydata) or np.iscomplexobj(first)
@@ -73,7 +77,8 @@ class Curve:
         self._first: tuple[bytes, Floats] | None = start.tobytes(), self._checked(first).copy()
 
     def __call__(self, params: Floats) -> Floats:
-        first, self._first = self._first, None
+        first = self._first
+        self._first = None
         if first and first[0] == params.tobytes():
             return first[1]
         return self._checked(self.f(self.xdata, *params))
@@ -82,7 +87,8 @@ class Curve:
         return as_pairs(value, name) if self.is_complex else as_reals(value, name)
 
     def _checked(self, value: Any) -> Floats:
-        predicted, shape = self.real(value, "f"), self.shape + (2,) * self.is_complex
+        predicted = self.real(value, "f")
+        shape = self.shape + (2,) * self.is_complex
         if predicted.shape == shape:
             return predicted
         try:
@@ -99,7 +105,9 @@ class CurveJacobian:
     def __init__(
         self, jac: Callable[..., Any], curve: Curve, residuals: Residuals, is_transposed: bool
     ) -> None:
-        self._jac, self._curve, self._residuals = jac, curve, residuals
+        self._jac = jac
+        self._curve = curve
+        self._residuals = residuals
         self._is_transposed = is_transposed
         self._last: tuple[bytes, Floats] | None = None
 
@@ -115,7 +123,8 @@ class CurveJacobian:
         return self._last[1].copy()
 
     def _table(self, params: Floats) -> Floats:
-        curve, shape = self._curve, self._residuals.y.shape
+        curve = self._curve
+        shape = self._residuals.y.shape
         value = self._jac(curve.xdata, *params)
         value = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
         value = value.T if self._is_transposed else value

@@ -38,7 +38,8 @@ def _are_alike(one: Floats, other: Floats, is_angle: np.ndarray) -> bool:
     Those change signs and angles, exchange like terms, or move one parameter, as to an alias of a
     frequency.
     """
-    one, other = np.abs(one[~is_angle]), np.abs(other[~is_angle])
+    one = np.abs(one[~is_angle])
+    other = np.abs(other[~is_angle])
     n_moved = np.count_nonzero(~np.isclose(one, other, rtol=_SAME_VALUE, atol=0))
     is_exchange = np.allclose(np.sort(one), np.sort(other), rtol=_SAME_VALUE, atol=0)
     return bool(n_moved <= 1 or is_exchange)

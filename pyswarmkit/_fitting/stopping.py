@@ -11,7 +11,9 @@ class StartTally(Stored):
     _STORED = ("n_starts", "n_calls", "n_agreeing")
 
     def __init__(self) -> None:
-        self.n_starts = self.n_calls = self.n_agreeing = 0
+        self.n_starts = 0
+        self.n_calls = 0
+        self.n_agreeing = 0
 
     @property
     def has_agreed(self) -> bool:

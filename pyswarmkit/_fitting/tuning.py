@@ -8,18 +8,21 @@ its residuals, and a start is any turn that looks for another basin.
 from dataclasses import dataclass
 
 # Distances that differ by less than these shares belong to the same fit, and to the same basin.
-SAME_FIT, SAME_BASIN = 1e-8, 1e-4
+SAME_FIT = 1e-8
+SAME_BASIN = 1e-4
 # A start descends only roughly, so it may end this share above the fit that it equals.
 SAME_ROUGH_FIT = 100 * SAME_FIT
 # However noisy the model, rounding excuses no more than this share of a distance.
 MOST_ROUNDING = 1e-3
 # Two fits differ in `remoteness` from the guess: not at all below this, and clearly above that.
-SAME_REMOTENESS, CLEARLY_NEARER = 1e-3, 1
+SAME_REMOTENESS = 1e-3
+CLEARLY_NEARER = 1
 
 # How many of the user's guesses get a descent of their own.
 MOST_GUESSES = 8
 # One start in so many is a swarm, of so many iterations.
-SWARM_EVERY, SWARM_LENGTH = 16, 18
+SWARM_EVERY = 16
+SWARM_LENGTH = 18
 # One start in so many varies the best fit. The others start afresh.
 VARIATION_EVERY = 2
 # How often a best fit that is still creeping downhill is refined again.
@@ -30,7 +33,8 @@ MOST_RETRIES = 8
 FEWEST_TO_TELL_NOISE = 50
 # And over this many standard errors of a parameter, the model must miss its tangent by less than
 # this share. A peak passes from about 7 standard errors of height, where noise gives up to 5.
-STRAIGHT_ERRORS, MOST_BEND = 5, 0.5
+STRAIGHT_ERRORS = 5
+MOST_BEND = 0.5
 
 # A fit is fair if its distance is under this share of the data's spread: R² is then above a half.
 FAIR_FIT = 0.7
@@ -38,7 +42,9 @@ FAIR_FIT = 0.7
 FAIR_REACH = 100
 # A guess is good if the fit lies within this factor of it, and is close: R² is above 0.97. That
 # fit ends the search unless it has a plain flaw, given so many more residuals than parameters.
-GOOD_GUESS, CLOSE_FIT, FEWEST_FOR_GOOD_GUESS = 3, 0.17, 3
+GOOD_GUESS = 3
+CLOSE_FIT = 0.17
+FEWEST_FOR_GOOD_GUESS = 3
 # An adaptive solver's error is taken to be so many times the jitter that it leaves in the model.
 SOLVER_ERROR = 10
 

@@ -24,7 +24,8 @@ def covariance(
     cannot move along the rows of `ties`, the gradients of the constraints that hold it.
     """
     is_free = box.low < box.high
-    matrix, is_unknown = np.zeros((len(names), len(names))), is_free.copy()
+    matrix = np.zeros((len(names), len(names)))
+    is_unknown = is_free.copy()
     if fit is not None:
         inverse, is_unknown[is_free] = _inverse(fit, None if ties is None else ties[:, is_free])
         with np.errstate(all="ignore"):
@@ -49,7 +50,8 @@ def variance_of(scatter: float, n_residuals: int, box: Box) -> float:
 def active_gradients(constraints: Constraints, x: Floats, box: Box) -> Floats:
     """A row for each constraint that is met with nothing to spare."""
     steps = np.diag(1e-6 * np.where(x == 0, 1, np.abs(x)))
-    above, below = box.clip(x + steps), box.clip(x - steps)
+    above = box.clip(x + steps)
+    below = box.clip(x - steps)
     with np.errstate(all="ignore"):
         rises = constraints.margins(above) - constraints.margins(below)
         gradients = np.nan_to_num(rises.T / np.diag(above - below), posinf=0, neginf=0)

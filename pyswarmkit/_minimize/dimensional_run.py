@@ -8,7 +8,8 @@ from pyswarmkit._engine.plan.endings import Ending
 from pyswarmkit._engine.run.printable import PrintableResult
 from pyswarmkit._ext.minimize.function_swarm import FunctionSwarm
 
-_FIRST_INERTIA, _LAST_INERTIA = 0.9, 0.4
+_FIRST_INERTIA = 0.9
+_LAST_INERTIA = 0.4
 
 
 class DimensionalRun:
@@ -17,7 +18,10 @@ class DimensionalRun:
     def __init__(
         self, swarm: FunctionSwarm, maxiter: int, maxfev: int, target: float | None
     ) -> None:
-        self.swarm, self.maxiter, self.maxfev, self.target = swarm, maxiter, maxfev, target
+        self.swarm = swarm
+        self.maxiter = maxiter
+        self.maxfev = maxfev
+        self.target = target
 
     @property
     def nit(self) -> int:
@@ -54,7 +58,8 @@ class DimensionalRun:
         return max(self.swarm.nit / self.maxiter, self.swarm.nfev / self.maxfev)
 
     def _ending(self) -> Ending:
-        swarm, has_target = self.swarm, self.target is not None
+        swarm = self.swarm
+        has_target = self.target is not None
         if self.target is not None and self.has_result and self._so_far().fun <= self.target:
             return Ending.TARGET
         if swarm.nit < self.maxiter and swarm.nfev < self.maxfev:

@@ -127,7 +127,8 @@ def _check_dimensions(dimensions: Any) -> tuple[int, int]:
 
 def _check_size(min_dim: int, max_dim: int, n_particles: int, maxiter: int) -> None:
     """A particle keeps three rows for each dimension that it visits, and the swarm one."""
-    n_dims, row = max_dim - min_dim + 1, 8 * ((min_dim + max_dim) / 2 + 8)
+    n_dims = max_dim - min_dim + 1
+    row = 8 * ((min_dim + max_dim) / 2 + 8)
     per_particle = 32 * n_dims + 3 * row * min(n_dims, maxiter)
     check_memory(
         f"n_particles={n_particles} with dimensions=({min_dim}, {max_dim})",

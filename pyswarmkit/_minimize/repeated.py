@@ -17,7 +17,8 @@ from pyswarmkit._minimize.auto.tuning import SMALL_BUDGET
 from pyswarmkit.parts._repeated.stages import ConstrainedPolish, RepeatedSearch
 
 # The places in `RepeatedPlan.stages`.
-_SWARM, _POLISH = 0, 1
+_SWARM = 0
+_POLISH = 1
 # The batches between two looks at the swarm, and the most that a polish may take.
 _TURN_LENGTH = 100
 

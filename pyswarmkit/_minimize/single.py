@@ -22,7 +22,8 @@ _ENDINGS = (Ending.CONVERGED, Ending.MAXFEV, Ending.MAXITER)
 # The status of a polish that came too early, as the budget has grown since.
 _OVERTAKEN = -1
 # A polish is kept the budget over this number, and at most about this many gradients.
-_POLISH_DIVISOR, _POLISH_GRADIENTS = 5, 200
+_POLISH_DIVISOR = 5
+_POLISH_GRADIENTS = 200
 
 
 class SingleMethodPlan(Plan):
@@ -38,9 +39,11 @@ class SingleMethodPlan(Plan):
     ) -> None:
         super().__init__(problem, limits)
         self.stages = [FirstSample(), method, LocalSearch()]
-        self.restarts, self.polish = restarts, polish and LocalSearch()._suits(problem)
+        self.restarts = restarts
+        self.polish = polish and LocalSearch()._suits(problem)
         self.stage = _SAMPLE if method._needs_base() else _METHOD
-        self.attempt, self.status = 0, 0
+        self.attempt = 0
+        self.status = 0
 
     def description(self) -> dict[str, Any]:
         return {"restarts": self.restarts, "polish": self.polish}

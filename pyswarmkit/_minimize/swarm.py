@@ -198,7 +198,8 @@ class Swarm:
         ndarray of shape (S, d), or list of dict
             One point in each row, or dicts if `bounds` is one.
         """
-        as_given, size = self._run.problem.as_given, self._run.limits.batch_size
+        as_given = self._run.problem.as_given
+        size = self._run.limits.batch_size
         if n is not None:
             return as_given(self._pending.hand_out(check_count("n", n, 0), may_add_turns=True))
         if not self._pending.entries:
@@ -226,7 +227,8 @@ class Swarm:
         constraints : array_like of shape (S,) or (S, k), optional
             With ``returns_constraints=True``, the values that must all be at least 0.
         """
-        encoding, width = self._run.problem.encoding, self._n_objectives
+        encoding = self._run.problem.encoding
+        width = self._n_objectives
         read = encoding.encode_all if encoding else as_floats
         rows = None if points is None else read("points", points)
         n_out = len(self._pending.entries)
@@ -234,9 +236,11 @@ class Swarm:
             raise RuntimeError("tell() needs an ask() before it.")
         told = as_floats("values", values)
         if rows is None:
-            places, source = list(range(n_out)), "point from ask()"
+            places = list(range(n_out))
+            source = "point from ask()"
         else:
-            places, source = self._pending.find(rows), "row of points"
+            places = self._pending.find(rows)
+            source = "row of points"
             told = np.atleast_2d(told) if width > 1 and told.size else np.atleast_1d(told)
         shape = (len(places), width) if width > 1 else (len(places),)
         if told.shape not in (shape, (len(places), width)) and (places or told.size):
@@ -248,7 +252,8 @@ class Swarm:
 
     def _outputs(self, values: Floats, constraints: ArrayLike | None) -> Floats:
         """In the form in which `fun` would have returned them."""
-        problem, count = self._run.problem, len(values)
+        problem = self._run.problem
+        count = len(values)
         if not (problem.constraints and problem.constraints.are_returned):
             if constraints is not None:
                 raise ValueError("tell() takes constraints only with returns_constraints=True.")
@@ -275,7 +280,8 @@ class Swarm:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         version = check_format(state.get("format_version"), "This pickled Swarm")
-        self._arguments, self._parameters = state["arguments"], state["parameters"]
+        self._arguments = state["arguments"]
+        self._parameters = state["parameters"]
         self._n_objectives = state.get("n_objectives", 1)
         for name in IGNORED_IN_FORMAT_1 if version == 1 else ():
             self._parameters.pop(name, None)

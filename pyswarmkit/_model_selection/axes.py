@@ -49,7 +49,8 @@ class Choices:
     ) -> None:
         ranks = [(0, item) if _is_number(item) and not are_unordered else (1, 0) for item in items]
         order = sorted(range(len(items)), key=ranks.__getitem__)
-        self._items, self._as_listed = [items[index] for index in order], np.argsort(order)
+        self._items = [items[index] for index in order]
+        self._as_listed = np.argsort(order)
         self._numbers = [] if are_unordered else list(filter(_is_number, self._items))
         self._keys = [plain(item) or id(item) for item in self._items]
         labels = {key: label for label, key in enumerate(self._keys, 1)}
@@ -93,7 +94,8 @@ class Range:
 
     def __init__(self, values: range) -> None:
         self._values = values if values.step > 0 else values[::-1]
-        self.size, self.n_listed = float(len(values)), len(values)
+        self.size = float(len(values))
+        self.n_listed = len(values)
 
     def at(self, quantile: float) -> tuple[Hashable, Any]:
         value = self._values[min(int(quantile * self.size), self.n_listed - 1)]
@@ -115,7 +117,8 @@ class Range:
 class Distribution:
     """A distribution of scipy.stats, by its quantile function."""
 
-    n_listed, has_categories = 1, False
+    n_listed = 1
+    has_categories = False
 
     def __init__(self, distribution: Any) -> None:
         self._distribution = distribution
@@ -153,18 +156,22 @@ class Distribution:
 class Encoded:
     """A `Real` or an `Integer` of `pyswarmkit.variables`, laid out as `minimize` has it."""
 
-    n_listed, has_categories = 1, False
+    n_listed = 1
+    has_categories = False
 
     def __init__(self, name: str, variable: RealVariable | Integer) -> None:
-        self._variable, (low, high) = variable, variable._range()
+        self._variable = variable
+        (low, high) = variable._range()
         if not math.isfinite(high - low):
             raise ValueError(f"{name} must have finite ends.")
-        self._low, self._width = low - variable._is_integer / 2, high - low + variable._is_integer
+        self._low = low - variable._is_integer / 2
+        self._width = high - low + variable._is_integer
         is_countable = isinstance(variable, Integer) or low == high
         self.size = float(variable.high - variable.low + 1) if is_countable else math.inf
 
     def at(self, quantile: float) -> tuple[Hashable, Any]:
-        number, variable = self._low + quantile * self._width, self._variable
+        number = self._low + quantile * self._width
+        variable = self._variable
         number = math.floor(number + 0.5) if variable._is_integer else float(number)
         value = min(max(variable._decode(number), variable.low), variable.high)
         return plain(value), value

@@ -42,14 +42,16 @@ class SameFolds:
     """
 
     def __init__(self, cv: Any, is_classifier: bool) -> None:
-        self._cv, self._is_classifier = cv, is_classifier
+        self._cv = cv
+        self._is_classifier = is_classifier
         # scikit-learn has used an iterator up, and keeps its folds itself.
         self.is_spent = isinstance(cv, Iterator) and not hasattr(cv, "split")
         self.folds: list[Any] = []
         self._stored: list[Any] = []
 
     def resume(self, stored: list[Any], refusal: Exception) -> None:
-        self._stored, self._refusal = stored, refusal
+        self._stored = stored
+        self._refusal = refusal
 
     @property
     def count(self) -> int:
@@ -88,7 +90,8 @@ class Evaluator:
     """Call `score` for each batch, then `deliver`."""
 
     def __init__(self, evaluate: Callable[..., dict[str, Any]], folds: SameFolds) -> None:
-        self._evaluate, self._folds = evaluate, folds
+        self._evaluate = evaluate
+        self._folds = folds
         self._options: dict[str, Any] = {"cv": None if folds.is_spent else folds}
         self._results: dict[str, Any] = {}
 

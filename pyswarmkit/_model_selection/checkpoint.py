@@ -27,7 +27,8 @@ class SearchCheckpoint:
     """Reads the file if it exists, and refuses it unless it was made with these `settings`."""
 
     def __init__(self, file: CheckpointFile, settings: dict[str, Any]) -> None:
-        self._file, self._digests = file, {name: digest(item) for name, item in settings.items()}
+        self._file = file
+        self._digests = {name: digest(item) for name, item in settings.items()}
         self._seed: int | None = None
         self._folds: list[Any] = []
         self._lines: list[bytes] = []

@@ -13,7 +13,8 @@ from pyswarmkit._model_selection.folds import Folds, Split
 
 # The share of the features that each step keeps, if the budget allows.
 _KEPT = 0.75
-TRAINING_ROWS, TEST_ROWS = 0, 1
+TRAINING_ROWS = 0
+TEST_ROWS = 1
 
 
 def ladder(n_features: int, sizes: range, n_iter: int) -> list[int]:

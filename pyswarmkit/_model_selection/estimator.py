@@ -171,7 +171,7 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
             try:
                 return super().fit(X, y, **params)
             finally:
-                vars(self).pop("_opened", None)
+                self.__dict__.pop("_opened", None)
 
     # Despite its underscore, this is the hook that scikit-learn documents for new searches.
     def _run_search(
@@ -183,7 +183,7 @@ class PSOSearchCV(Versioned, RandomizedSearchCV):
         seed = int(check_random_state(self.random_state).randint(2**32, dtype=np.uint32))
         folds = SameFolds(self.cv, is_classifier(self.estimator))
         # scikit-learn may send the search along with each fit, so it must not hold the folds.
-        if (checkpoint := vars(self).pop("_opened", None)) is not None:
+        if (checkpoint := self.__dict__.pop("_opened", None)) is not None:
             seed = checkpoint.resume(seed, folds)
         space = SearchSpace(self.param_distributions, np.random.default_rng(seed))
         initial = self._initial_candidates(space)

@@ -128,7 +128,8 @@ class FeatureSwarm:
         yield
         by_score = sorted(self.records.values(), key=lambda trial: -trial.mean)
         own = [by_score[k % len(by_score)] for k in range(_N_PARTICLES)]
-        sizes, velocities = np.array([trial.size for trial in own]), np.zeros(_N_PARTICLES)
+        sizes = np.array([trial.size for trial in own])
+        velocities = np.zeros(_N_PARTICLES)
         while (n_left := n_iter - len(self.tried)) > 0:
             guides = np.array([[trial.size for trial in own], [self.best.size] * _N_PARTICLES])
             pulls = _ACCELERATION * self.generator.random(guides.shape) * (guides - sizes)

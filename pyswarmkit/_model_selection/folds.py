@@ -101,10 +101,12 @@ def _length(value: Any) -> int | None:
 
 def _side_by_side(X: Any, shuffled: Any) -> Callable[[Any], Any]:
     """A function that gives X with some columns taken from `shuffled`."""
-    frame, other = as_frame(X), as_frame(shuffled)
+    frame = as_frame(X)
+    other = as_frame(shuffled)
     if frame is not None and other is not None:
         # pandas would align the rows again by their index.
-        frame, other = nw.maybe_reset_index(frame), nw.maybe_reset_index(other)
+        frame = nw.maybe_reset_index(frame)
+        other = nw.maybe_reset_index(other)
         return lambda group: frame.with_columns(other[:, int(j)] for j in group).to_native()
     both = sparse.hstack([X, shuffled], "csr") if sparse.issparse(X) else np.hstack([X, shuffled])
     places = np.arange(X.shape[1])

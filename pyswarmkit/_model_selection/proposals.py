@@ -20,15 +20,18 @@ _METHOD = PSO(
     BestNeighbor(1.2, 1.8), inertia=0.4, topology="ring", boundary="clip", initial_velocity="zero"
 )
 _N_STEPS = 5
-_BATCH_SIZES, _SWARM_SIZES = (2, 16), (60, 400)
+_BATCH_SIZES = (2, 16)
+_SWARM_SIZES = (60, 400)
 # Most particles start beside one of this many best candidates.
 _N_LEADERS = 5
 # The radius, in quantiles, of the search around a start from the user.
 _NEARBY = 0.03
 # The opening does not grow for ever, as a huge n_iter may only mean "until maxtime".
-_OPENING_SHARE, _MOST_OPENING_PER_AXIS = 0.2, 15
+_OPENING_SHARE = 0.2
+_MOST_OPENING_PER_AXIS = 15
 # The surrogate's cost grows with the cube of the first and the square of the second.
-_MOST_MODELED, _MOST_SCREENED = 200, 200
+_MOST_MODELED = 200
+_MOST_SCREENED = 200
 _LEAST_CANDIDATE_BYTES = 1000
 
 
@@ -48,7 +51,9 @@ class Proposals:
         seed: int,
         may_be_cut: bool,
     ) -> None:
-        self._space, self._seed, self._may_be_cut = space, seed, may_be_cut
+        self._space = space
+        self._seed = seed
+        self._may_be_cut = may_be_cut
         self.n_iter = int(min(n_iter, space.size + len(initial)))
         check_memory(f"n_iter={n_iter}", float(self.n_iter) * _LEAST_CANDIDATE_BYTES)
         self._batch_size = n_particles or int(

@@ -165,7 +165,9 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         if best.mean == -np.inf:
             raise ValueError("No set of features has a finite score. Check scoring and cv.")
         self.support_ = np.isin(np.arange(n), best.features)
-        self.n_features_, self.score_, self.n_iter_ = best.size, best.mean, len(swarm.tried)
+        self.n_features_ = best.size
+        self.score_ = best.mean
+        self.n_iter_ = len(swarm.tried)
         self.scores_ = {size: swarm.records[size].mean for size in sorted(swarm.records)}
         return self
 
@@ -260,7 +262,8 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
         return self.support_
 
     def __sklearn_tags__(self) -> Any:
-        tags, inner = super().__sklearn_tags__(), get_tags(self.estimator)
+        tags = super().__sklearn_tags__()
+        inner = get_tags(self.estimator)
         # A pipeline does not say whether one of its steps fills missing cells.
         is_pipeline = isinstance(self.estimator, Pipeline)
         tags.input_tags.allow_nan = inner.input_tags.allow_nan or is_pipeline

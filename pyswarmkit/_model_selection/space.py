@@ -61,7 +61,8 @@ class SearchSpace:
 
     def candidate_at(self, point: Floats) -> Candidate:
         branch = self._branches[cell(point[0], len(self._branches))]
-        key, params = [], {}
+        key = []
+        params = {}
         for (name, axis), quantile in zip(branch.axes.items(), point[branch.columns], strict=True):
             value_key, params[name] = axis.at(quantile)
             key.append((name, value_key))
@@ -96,7 +97,8 @@ class SearchSpace:
         """Points that take turns among the dicts, and are evenly spaced along each axis."""
         with_numbers = self.n_to_cover(with_numbers=True) <= n_points
         needs = np.array([branch.n_to_cover(with_numbers) for branch in self._branches])
-        order, counts = generator.permutation(len(needs)), np.zeros_like(needs)
+        order = generator.permutation(len(needs))
+        counts = np.zeros_like(needs)
         for _ in range(n_points):
             counts[
                 min(order, key=lambda index: (counts[index] >= needs[index], counts[index]))
@@ -110,7 +112,8 @@ class SearchSpace:
 
     def features(self, points: Floats) -> tuple[Floats, Floats]:
         """Positions and labels as `Axis.features` has them. Unused axes get fixed ones."""
-        positions, labels = np.full_like(points, 0.5), np.zeros_like(points)
+        positions = np.full_like(points, 0.5)
+        labels = np.zeros_like(points)
         labels[:, 0] = cell(points[:, 0], len(self._branches))
         for index, branch in enumerate(self._branches):
             rows = labels[:, 0] == index

@@ -20,8 +20,10 @@ Features = tuple[Floats, Floats]
 
 # Each setting has a log-normal prior: its median, and the deviation of its logarithm. The medians
 # of the axes' weights are divided by the number of axes.
-_POSITION_WEIGHT, _LABEL_WEIGHT = (16.0, 1.5), (2.0, 1.5)
-_SIGNAL, _NOISE = (1.0, 1.0), (0.02, 2.0)
+_POSITION_WEIGHT = (16.0, 1.5)
+_LABEL_WEIGHT = (2.0, 1.5)
+_SIGNAL = (1.0, 1.0)
+_NOISE = (0.02, 2.0)
 # The logarithms stay this near their priors, which keeps the covariance positive definite.
 _LEEWAY = 6.0
 
@@ -95,8 +97,10 @@ class Surrogate:
 
     def _condition(self, logarithms: Floats) -> tuple[float, Floats]:
         """Adopt these settings. Returns their negative log posterior, and its gradient."""
-        settings, n = np.exp(logarithms), len(self._targets)
-        self._weights, (self._signal, self._noise) = settings[:-2], settings[-2:]
+        settings = np.exp(logarithms)
+        n = len(self._targets)
+        self._weights = settings[:-2]
+        (self._signal, self._noise) = settings[-2:]
         correlation, slope = _matern((self._weights @ self._gaps).reshape(n, n))
         covariance = self._signal * correlation + self._noise * np.eye(n)
         self._factor = cholesky(covariance, lower=True, check_finite=False)
@@ -133,8 +137,11 @@ class Screen:
         signal: float,
         noise: float,
     ) -> None:
-        self._points, self._gains, self._covariance = points, gains, covariance
-        self._explained, self._noise = explained, noise
+        self._points = points
+        self._gains = gains
+        self._covariance = covariance
+        self._explained = explained
+        self._noise = noise
         self._variances = signal - (explained**2).sum(axis=0)
         self._latest = 0
 

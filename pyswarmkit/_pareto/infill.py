@@ -13,7 +13,9 @@ from scipy.spatial.distance import cdist
 from pyswarmkit._checks import Floats
 from pyswarmkit._pareto.surrogate import Surrogate
 
-_N_RAYS, _N_CANDIDATES, _N_GENERATIONS = 64, 150, 3
+_N_RAYS = 64
+_N_CANDIDATES = 150
+_N_GENERATIONS = 3
 # The model is fitted to this many points near the front, and two more for each variable.
 _N_FITTED = 100
 # No point is chosen this near to another.
@@ -40,16 +42,20 @@ class Rays:
 
 def infill(points: Floats, values: Floats, count: int, generator: np.random.Generator) -> Floats:
     """`count` new points in the unit box. Some row of `values` must be finite."""
-    (_, dim), width, scaled = points.shape, values.shape[1], _scaled(values)
+    (_, dim) = points.shape
+    width = values.shape[1]
+    scaled = _scaled(values)
     directions = np.abs(generator.normal(size=(_N_RAYS, width))) + 1e-9
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     rays = Rays(directions, 1 + float(_between(*_MARGINS, generator.random(1))[0]))
     reaches = rays.reaches(scaled)
-    front, parents = reaches.max(axis=0), points[reaches.argmax(axis=0)]
+    front = reaches.max(axis=0)
+    parents = points[reaches.argmax(axis=0)]
     near = np.argsort(cdist(points, parents).min(axis=1), kind="stable")[: _N_FITTED + 2 * dim]
     model = Surrogate(points[near] - 0.5, scaled[near])
 
-    candidates, reaches = np.empty((0, dim)), np.empty((0, _N_RAYS))
+    candidates = np.empty((0, dim))
+    reaches = np.empty((0, _N_RAYS))
     for _ in range(_N_GENERATIONS):
         bred = _bred(parents, generator)
         bred = bred[cdist(bred, points).min(axis=1) > _LEAST_GAP]
@@ -64,9 +70,11 @@ def infill(points: Floats, values: Floats, count: int, generator: np.random.Gene
         leads = reaches - front
         gains = np.maximum(leads, 0) @ (np.maximum(front, 0) / rays.reference) ** (width - 1)
         best = gains.argmax() if gains.max() > 0 else leads.max(axis=1).argmax()
-        row[:], front = candidates[best], np.maximum(front, reaches[best])
+        row[:] = candidates[best]
+        front = np.maximum(front, reaches[best])
         is_apart = np.linalg.norm(candidates - row, axis=1) > _LEAST_GAP
-        candidates, reaches = candidates[is_apart], reaches[is_apart]
+        candidates = candidates[is_apart]
+        reaches = reaches[is_apart]
     return chosen
 
 
@@ -88,7 +96,8 @@ def _scaled(values: Floats) -> Floats:
 
 def _bred(parents: Floats, generator: np.random.Generator) -> Floats:
     """A third are blended with another parent. Each moves a random share of its variables."""
-    count, dim = _N_CANDIDATES, parents.shape[1]
+    count = _N_CANDIDATES
+    dim = parents.shape[1]
     first, second = parents[generator.integers(len(parents), size=(2, count))]
     is_blended, blends, shares, spreads = generator.random((4, count, 1))
     blends = (is_blended < 1 / 3) * (blends - 0.25)

@@ -23,26 +23,28 @@ class Evaluations:
     """All that the run's modeled searches have paid for. The good ones also go to the `archive`."""
 
     def __init__(self, archive: Archive) -> None:
-        self._archive, self.points, self.values = archive, np.empty((0, archive.dim)), np.empty(0)
+        self._archive = archive
+        self.points = np.empty((0, archive.dim))
+        self.values = np.empty(0)
 
     def add(self, points: Floats, values: Floats) -> None:
         is_finite = np.isfinite(values).all(axis=1)
         self._archive.open(values.shape[1])
         if is_finite.any():
             self._archive.add(points[is_finite], values[is_finite])
-        self.points, self.values = (
-            np.vstack([self.points, points]),
-            np.vstack([self.values.reshape(-1, values.shape[1]), values]),
-        )
+        self.points = np.vstack([self.points, points])
+        self.values = np.vstack([self.values.reshape(-1, values.shape[1]), values])
 
     def state(self, prefix: str) -> dict[str, NDArray[Any]]:
         return {f"{prefix}points": self.points, f"{prefix}values": self.values}
 
     def load(self, state: State, prefix: str) -> None:
-        points, values = state.get(f"{prefix}points"), state.get(f"{prefix}values")
+        points = state.get(f"{prefix}points")
+        values = state.get(f"{prefix}values")
         if points is None or values is None or points.shape != (len(values), self._archive.dim):
             raise ValueError(f"the stored {prefix}points do not fit their values")
-        self.points, self.values = points, values
+        self.points = points
+        self.values = values
 
 
 @dataclass
@@ -68,12 +70,16 @@ class InfillSearch(ScriptedSearch):
         self._n_opening = max(2 * dim + 2, len(launch.guesses))
         capacity = max(self._n_opening, _batch_size(tuning.MOST_MODELED))
         super().__init__(launch.problem.space, capacity)
-        self._launch, self._evaluations = launch, evaluations
+        self._launch = launch
+        self._evaluations = evaluations
         self._seed = int(launch.generator.integers(2**63))
-        self._batch, self._n_told = np.zeros((capacity, dim)), 0
+        self._batch = np.zeros((capacity, dim))
+        self._n_told = 0
 
     def ask(self) -> Floats:
-        launch, known, box = self._launch, self._evaluations, self._launch.problem.limits
+        launch = self._launch
+        known = self._evaluations
+        box = self._launch.problem.limits
         generator = np.random.default_rng([self._seed, self._n_told])
         count = min(_batch_size(len(known.points)), len(self._batch))
         is_opening = launch.attempt == self._n_told == 0

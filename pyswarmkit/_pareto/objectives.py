@@ -57,7 +57,8 @@ def read_objectives(fun: Any, args: tuple[Any, ...], layout: bool | str) -> Any:
 
 class _PythonList:
     def __init__(self, parts: Sequence[Any], layout: bool | str) -> None:
-        self._parts, self._layout = parts, layout
+        self._parts = parts
+        self._layout = layout
 
     def __call__(self, x: Any, *args: Any) -> Floats:
         """`x` may be a dict, or a list of them."""

@@ -31,7 +31,8 @@ from pyswarmkit._pareto.search import FrontSearch
 
 _MOST_POINTS = 10_000
 # The places in `FrontPlan.stages`. The opening is a model, a search of the counts, or missing.
-_SWARM, _OPENING = 0, 1
+_SWARM = 0
+_OPENING = 1
 
 
 def plan_front(n_points: Any, problem: Problem, options: Options) -> Plan:
@@ -67,7 +68,8 @@ class FrontPlan(Plan):
         self.archive = Archive(max(n_points, tuning.SMALLEST_ARCHIVE), problem.dim)
         method._feed(self.archive)
         self.stages = [method if problem.dim else FirstSample()]
-        self.evaluations, modeled = Evaluations(self.archive), ModeledFrontSearch()
+        self.evaluations = Evaluations(self.archive)
+        modeled = ModeledFrontSearch()
         if modeled._suits(problem):
             modeled._feed(self.evaluations)
             self.stages.append(modeled)
@@ -77,7 +79,8 @@ class FrontPlan(Plan):
             counts._check_problem(problem)
             counts._feed(self.archive)
             self.stages[_OPENING:] = [counts]
-        self.marked_nfev, self.marked_gain = 0, 0.0
+        self.marked_nfev = 0
+        self.marked_gain = 0.0
         earlier = problem.earlier.take(problem.earlier.violations == 0)
         if earlier.vectors.size and problem.dim:
             self.evaluations.add(earlier.rows, earlier.vectors)
@@ -115,17 +118,20 @@ class FrontPlan(Plan):
     def report(self, result: OptimizeResult, best: Found, turns: Sequence[Turn]) -> None:
         x, values = self._front(turns).members()
         if self.problem.dim == 0 and best.rank < (np.spacing(0), np.inf):
-            x, values = np.empty((1, 0)), np.array(turns[0].batch.vectors)[:1]
+            x = np.empty((1, 0))
+            values = np.array(turns[0].batch.vectors)[:1]
         assert self.problem.vectors is not None
         values = values if len(x) else np.empty((0, self.problem.vectors.width or 0))
         order = np.lexsort(values.T[::-1]) if len(x) else slice(0)
-        result.x, result.fun = self.problem.space.decode(x[order]), values[order]
+        result.x = self.problem.space.decode(x[order])
+        result.fun = values[order]
         # These speak of a single objective.
         for name in ("history", "population_energies"):
             result.pop(name, None)
         if "maxcv" in result and self.problem.constraints and len(x):
             worst = max(map(self.problem.constraints.largest_violation, result.x))
-            result.maxcv = result.constr_violation = worst
+            result.maxcv = worst
+            result.constr_violation = worst
 
     def headline(self, so_far: OptimizeResult) -> str:
         return f"points={len(so_far.x)}"
@@ -153,8 +159,10 @@ class FrontPlan(Plan):
         shortest = tuning.SHORTEST_STRETCH + tuning.STRETCH_PER_VARIABLE * self.problem.dim
         if nfev - self.marked_nfev < max(self.marked_nfev / 2, shortest):
             return False
-        gain, has_front = self.archive.gained - self.marked_gain, self.archive.count > 0
-        self.marked_nfev, self.marked_gain = nfev, self.archive.gained
+        gain = self.archive.gained - self.marked_gain
+        has_front = self.archive.count > 0
+        self.marked_nfev = nfev
+        self.marked_gain = self.archive.gained
         return has_front and self.limits.tol > 0 and gain <= self.limits.tol * self.archive.width
 
     def _front(self, turns: Sequence[Turn]) -> Archive:

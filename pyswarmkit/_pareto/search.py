@@ -48,7 +48,9 @@ class FrontSearch(Method):
         self.topology._check_size(self._size())
 
     def _launch(self, launch: Launch) -> Search:
-        problem, size, extent = launch.problem, self._size(), launch.extent.width
+        problem = launch.problem
+        size = self._size()
+        extent = launch.extent.width
         sample = launch.seeded_points(max(2 * size, len(launch.guesses)))
         # All later draws come from this one source, which is stored.
         random = Random(launch.generator)
@@ -67,7 +69,8 @@ class FrontSearch(Method):
         )
 
     def _swarm(self, launch: Launch, random: Random, width: int) -> DecomposedSwarm:
-        problem, size = launch.problem, self._size()
+        problem = launch.problem
+        size = self._size()
         topology = self.topology._build(
             Particles(np.zeros((size, problem.dim)), tuning.HORIZON, random), size
         )

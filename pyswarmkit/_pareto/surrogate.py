@@ -14,7 +14,8 @@ _FREEDOM = 1e3
 # Each point may be missed by about the root of this, so that close points do no harm.
 _NUGGET = 1e-6
 # A kernel's share falls with this power of its error. Below the least share it is left out.
-_SHARPNESS, _LEAST_SHARE = 8, 0.1
+_SHARPNESS = 8
+_LEAST_SHARE = 0.1
 
 
 def _quadratic(a: Floats, b: Floats) -> Floats:
@@ -45,7 +46,8 @@ class Surrogate:
         errors = np.abs(misses).mean(axis=1, keepdims=True) + 1e-12
         shares = (errors.min(axis=0) / errors) ** _SHARPNESS
         shares[shares < _LEAST_SHARE] = 0
-        self._points, self._weights = points, weights * shares / shares.sum(axis=0)
+        self._points = points
+        self._weights = weights * shares / shares.sum(axis=0)
 
     def __call__(self, points: Floats) -> Floats:
         plane = _FREEDOM * self._weights.sum(axis=0)

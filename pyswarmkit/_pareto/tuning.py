@@ -6,9 +6,12 @@ They were chosen on the problems that ``benchmarks.pareto.problems`` lists as tu
 
 # A budget this small suggests that evaluations are dear. A model then chooses the first so many
 # points, in up to so many variables.
-SMALL_BUDGET, MOST_MODELED, LARGEST_MODELED = 1000, 500, 40
+SMALL_BUDGET = 1000
+MOST_MODELED = 500
+LARGEST_MODELED = 40
 # Each of its batches has at least so many points, or this share of those evaluated so far.
-SMALLEST_BATCH, BATCH_SHARE = 4, 1 / 12
+SMALLEST_BATCH = 4
+BATCH_SHARE = 1 / 12
 
 N_PARTICLES = 20
 # The search breeds from the archive, so that stays this large even if fewer points are wanted.
@@ -43,7 +46,8 @@ LARGEST_FOR_FULL_COVARIANCE = 60
 # The default `tol`: the gain in hypervolume, for each objective, under which a front has settled.
 TOL = 5e-4
 # That gain is taken over at least so many evaluations, and so many more for each variable.
-SHORTEST_STRETCH, STRETCH_PER_VARIABLE = 2500, 200
+SHORTEST_STRETCH = 2500
+STRETCH_PER_VARIABLE = 200
 # The batches between two looks at the front.
 TURN_LENGTH = 25
 

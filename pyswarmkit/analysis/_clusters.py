@@ -102,7 +102,8 @@ def _compare_numbers(
 ) -> Iterator[tuple[float, float]]:
     """Each cluster's median and Cliff's delta, which follows from its mean rank."""
     is_known = ~np.isnan(column.values)
-    values, members = column.values[is_known], members[is_known]
+    values = column.values[is_known]
+    members = members[is_known]
     ranks = rankdata(values)
     for cluster in range(count):
         is_own = members == cluster
@@ -117,9 +118,11 @@ def _compare_levels(
     column: Column, members: NDArray[np.intp], count: int
 ) -> Iterator[tuple[float, float]]:
     is_known = ~np.isnan(column.values)
-    values, members = column.values[is_known], members[is_known]
+    values = column.values[is_known]
+    members = members[is_known]
     for cluster in range(count):
-        own, others = values[members == cluster], values[members != cluster]
+        own = values[members == cluster]
+        others = values[members != cluster]
         level = _typical(column, own)
         effect = 0.0
         if len(own) and len(others):

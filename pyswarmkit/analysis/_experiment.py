@@ -73,7 +73,8 @@ def run_experiment(
         (problem, method): {**options, **of_problem, **of_method}
         for (problem, of_problem), (method, of_method) in pairs
     }
-    seeds, disp = _read_seeds(seeds, len(calls)), check_flag("disp", disp)
+    seeds = _read_seeds(seeds, len(calls))
+    disp = check_flag("disp", disp)
     if n_jobs is not None and check_count("n_jobs", n_jobs, -(2**15), 2**15) == 0:
         raise ValueError("n_jobs must not be 0.")
     for (problem, method), keywords in calls.items():

@@ -86,7 +86,8 @@ def wilcoxon_tests(records: Records, baseline: str | None = None) -> list[Row]:
         else:
             raise ValueError(f"baseline {baseline!r:.80} has no run on problem {problem!r}.")
         for method, other in pairs:
-            ours, theirs = by_method[method], by_method[other]
+            ours = by_method[method]
+            theirs = by_method[other]
             test = stats.mannwhitneyu(theirs, ours)
             rows.append(
                 {

@@ -47,7 +47,9 @@ class ComponentSearch(Method):
 
     def _launch(self, launch: Launch) -> Search:
         assert launch.best is not None
-        problem, best, region = launch.problem, launch.best, launch.extent
+        problem = launch.problem
+        best = launch.best
+        region = launch.extent
         base, low, high = (problem.rounded(x) for x in (best.x, region.low, region.high))
         return components.ComponentSearch(
             problem.space,

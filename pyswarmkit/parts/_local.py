@@ -55,14 +55,17 @@ class LocalSearch(Method):
     def _start(self, launch: Launch) -> tuple[Floats, float]:
         """The starting point, and the first step's length as a share of the region."""
         assert launch.best is not None
-        generator, dim, best = launch.generator, launch.problem.dim, launch.best.x
+        generator = launch.generator
+        dim = launch.problem.dim
+        best = launch.best.x
         if launch.lead is not None:
             return launch.lead, 0.01 if launch.is_rugged else 10
         if launch.attempt == 0:
             return launch.guesses[0] if len(launch.guesses) else best, 1e4
         if launch.problem.space.n_integers and launch.attempt % 3:
             return _integer_neighbor(launch, best), 0.1
-        anywhere, kind = launch.random_points(1)[0], generator.random()
+        anywhere = launch.random_points(1)[0]
+        kind = generator.random()
         if kind < 0.7:
             return anywhere, 3
         if kind < 0.85:
@@ -75,7 +78,8 @@ class LocalSearch(Method):
 
 def _integer_neighbor(launch: Launch, best: Floats) -> Floats:
     """Each integer in turn goes down or up by 1. Every other round, a random one goes too."""
-    integers, x = np.flatnonzero(launch.problem.is_integer), launch.problem.rounded(best)
+    integers = np.flatnonzero(launch.problem.is_integer)
+    x = launch.problem.rounded(best)
     n_earlier = launch.attempt - launch.attempt // 3 - 1
     lap, move = divmod(n_earlier, 2 * integers.size)
     step = 1 if move % 2 else -1

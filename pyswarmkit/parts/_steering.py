@@ -43,7 +43,9 @@ class Steering:
     memory: Memory = field(default_factory=dict)
 
     def consult(self, dim: int, rng: np.random.Generator, swarm: SwarmState) -> Orders:
-        graph = inertia = velocities = None
+        graph = None
+        inertia = None
+        velocities = None
         if isinstance(self.topology, FunctionTopology):
             graph = self.topology._graph(swarm, rng)
         if graph is not None:

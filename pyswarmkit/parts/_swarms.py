@@ -65,7 +65,8 @@ class SwarmMethod(Method):
         return sum(size for _, size in self._layout())
 
     def _check_problem(self, problem: Problem) -> None:
-        n, layout = self._size(), self._layout()
+        n = self._size()
+        layout = self._layout()
         row_bytes = 8 * (8 * (problem.space.full_dim + 8) + 16 * len(layout))
         check_memory(f"n_particles={n} in {problem.dim} dimensions", float(n) * row_bytes)
         for subswarm, _ in layout:
@@ -98,7 +99,9 @@ class SwarmMethod(Method):
         return as_component_scores(functions[0], problem.args, problem.space.full_dim)
 
     def _launch(self, launch: Launch) -> ParticleSwarm:
-        problem, n, layout = launch.problem, self._size(), self._layout()
+        problem = launch.problem
+        n = self._size()
+        layout = self._layout()
         positions = launch.seeded_points(n)
         ends = zip(layout, accumulate(size for _, size in layout), strict=True)
         members = [(pso, np.arange(end - size, end)) for (pso, size), end in ends]
@@ -200,7 +203,8 @@ class PSO(SwarmMethod):
     def _velocities(self, launch: Launch, positions: Floats) -> Floats:
         if self.initial_velocity == "zero":
             return np.zeros_like(positions)
-        extent, fractions = launch.extent, launch.generator.random(positions.shape)
+        extent = launch.extent
+        fractions = launch.generator.random(positions.shape)
         if self.initial_velocity == "half_difference":
             return (extent.at(fractions) - positions) / 2
         if (limit := self._velocity_limit(launch)) is not None:
@@ -215,9 +219,11 @@ class PSO(SwarmMethod):
         else:
             topology = self.topology._build(particles, len(members))
         topology.populate(members)
-        low, high = launch.problem.limits.low, launch.problem.limits.high
+        low = launch.problem.limits.low
+        high = launch.problem.limits.high
         if self.boundary == "none":
-            low, high = np.full_like(low, -FAR), np.full_like(high, FAR)
+            low = np.full_like(low, -FAR)
+            high = np.full_like(high, FAR)
         # A function's inertia has been applied by the time that the particles move.
         inertia = 1.0 if isinstance(self.inertia, FunctionInertia) else self.inertia
         rule = (BestNeighbor() if isinstance(self.rule, FunctionRule) else self.rule)._build(

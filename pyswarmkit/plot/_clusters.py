@@ -70,7 +70,8 @@ def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
     names = list(getattr(X, "columns", ("X[:, 0]", "X[:, 1]")))
     if getattr(clusterer, "_encoding", None) is not None:
         columns = list(read_columns(X))
-        X, names = clusterer._encoding(columns), clusterer._encoding.names(columns)
+        X = clusterer._encoding(columns)
+        names = clusterer._encoding.names(columns)
     rows = check_array(
         with_numbers(X), accept_sparse="csr", ensure_all_finite="allow-nan", input_name="X"
     )
@@ -78,7 +79,8 @@ def clusters(model: Any, X: Any, *, ax: "Axes | None" = None) -> "Axes":
         rows = np.where(np.isnan(rows), clusterer.cluster_centers_[labels], rows)
     if len(labels) > _MOST_ROWS:
         picked = np.random.default_rng(0).choice(len(labels), _MOST_ROWS, replace=False)
-        labels, rows = labels[picked], rows[picked]
+        labels = labels[picked]
+        rows = rows[picked]
     if getattr(clusterer, "metric", None) == "cosine":
         rows = normalize(rows)
     centers = clusterer.cluster_centers_
@@ -167,14 +169,16 @@ def dendrogram(model: Any, *, n_leaves: int = 30, ax: "Axes | None" = None) -> "
     from matplotlib.colors import to_hex
 
     clusterer = _last_step(model, "cluster_ids_")
-    hierarchy, chosen = clusterer._fitted_hierarchy(), clusterer.n_clusters_
+    hierarchy = clusterer._fitted_hierarchy()
+    chosen = clusterer.n_clusters_
     count = min(check_count("n_leaves", n_leaves, 2), len(hierarchy.means))
     if count < 2:
         raise ValueError("model has no tree to draw: its rows are all alike.")
     links, leaves, weights = hierarchy.top(count)
     # Heights fall with the log of the count, so that the first splits have most room.
     heights = np.log((count + 0.5) / (np.arange(count, 1, -1) - 0.5))
-    clusters, colors = hierarchy.groups_under(clusterer._labeller)[leaves], _colors(chosen)
+    clusters = hierarchy.groups_under(clusterer._labeller)[leaves]
+    colors = _colors(chosen)
 
     def color_of(node: int) -> str:
         return to_hex(colors[clusters[node]]) if node < 2 * count - chosen else "gray"

@@ -74,7 +74,8 @@ def fit(
         with np.errstate(all="ignore"):
             return _columns(predict(values, at), len(at), is_complex, "the model's prediction")
 
-    fitted, has_one_predictor = curves(rows), rows.shape[1] == 1
+    fitted = curves(rows)
+    has_one_predictor = rows.shape[1] == 1
     grid = _grid(rows, curves) if has_one_predictor else rows
     line = curves(grid)
     quantile = student.ppf((1 + level) / 2, max(np.isfinite(observed).sum() - len(params), 1))
@@ -84,8 +85,10 @@ def fit(
     strip = _strip_below(ax)
     for k in range(observed.shape[1]):
         places, along = (rows[:, 0], grid[:, 0]) if has_one_predictor else (fitted[:, k],) * 2
-        order, hide = np.argsort(along), "_" * (k > 0)
-        middle, color = line[order, k], f"C{k}"
+        order = np.argsort(along)
+        hide = "_" * (k > 0)
+        middle = line[order, k]
+        color = f"C{k}"
         dots: dict[str, Any] = {
             "color": "0.45" if observed.shape[1] == 1 else color,
             "markersize": 4,
@@ -162,7 +165,8 @@ def _deviations(curves: Callable[[Floats], Floats], params: Floats, covariance: 
     units = np.where(errors > 0, errors, 1)
     variances, axes = np.linalg.eigh(covariance / np.outer(units, units))
     steps = _STEP * (errors[:, np.newaxis] * axes * np.sqrt(np.maximum(variances, 0))).T
-    middle, total = curves(params), 0
+    middle = curves(params)
+    total = 0
     for step in steps:
         change = curves(params + step) - middle
         # On a bound, the model may end on one side.

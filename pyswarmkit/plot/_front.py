@@ -52,7 +52,8 @@ def front(
     if np.shape(names) != (width,):
         raise ValueError(f"labels must have a name for each of the {width} objectives.")
     marked = [] if chosen is None else [check_count("chosen", chosen, -count, count - 1)]
-    is_new, ax = ax is None, get_axes(ax)
+    is_new = ax is None
+    ax = get_axes(ax)
     if is_new and width == 3:
         figure: Any = ax.figure
         ax.remove()
@@ -96,7 +97,9 @@ def _parallel(ax: Any, values: Floats, names: list[str], marked: list[int]) -> N
     """One upright axis for each objective, from its least value to its greatest."""
     from matplotlib.collections import LineCollection
 
-    low, high, places = values.min(axis=0), values.max(axis=0), np.arange(len(names))
+    low = values.min(axis=0)
+    high = values.max(axis=0)
+    places = np.arange(len(names))
     span = high / 2 - low / 2
     heights = np.divide(values / 2 - low / 2, span, out=np.full(values.shape, 0.5), where=span > 0)
     lines = [np.column_stack([places, row]) for row in heights]

@@ -35,7 +35,8 @@ class Recorder(Versioned):
     """
 
     def __init__(self, every: int = 1) -> None:
-        self._every, self._n_calls = check_count("every", every, 1), 0
+        self._every = check_count("every", every, 1)
+        self._n_calls = 0
         self.frames: list[OptimizeResult] = []
 
     def __call__(self, intermediate_result: OptimizeResult) -> None:

@@ -84,7 +84,8 @@ def animate_swarm(
     >>> _ = minimize(ackley, bounds=bounds, method="canonical", maxiter=2, callback=recorder)
     >>> html = plot.animate_swarm(recorder, ackley, bounds).to_jshtml()
     """
-    frames, fps = _planar_frames(recorder), check_real("fps", fps, 0.01, 1000)
+    frames = _planar_frames(recorder)
+    fps = check_real("fps", fps, 0.01, 1000)
     ax, show = _stage(frames, fun, bounds, ax)
     from matplotlib.animation import FuncAnimation
 
@@ -145,7 +146,8 @@ def _stage(
     frames: list[OptimizeResult], fun: Any, bounds: Any, ax: "Axes | None"
 ) -> tuple["Axes", Callable[[int], Any]]:
     """Draw the contours. Returns the axes, and the function that shows a frame on them."""
-    finite, objective = read_finite_box("bounds", bounds, 2), as_objective(fun, (), False, 2)
+    finite = read_finite_box("bounds", bounds, 2)
+    objective = as_objective(fun, (), False, 2)
     if not finite.width.all():
         raise ValueError(f"bounds must have low < high to be drawn, not {bounds!r:.80}.")
     box = list(zip(finite.low, finite.high, strict=True))

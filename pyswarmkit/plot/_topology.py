@@ -14,7 +14,8 @@ from pyswarmkit.plot._axes import get_axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_USUAL_SIZE, _LARGEST_SIZE = 20, 500
+_USUAL_SIZE = 20
+_LARGEST_SIZE = 500
 
 
 def topology(

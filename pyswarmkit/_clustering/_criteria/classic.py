@@ -29,7 +29,8 @@ def kiranyaz(partition: Partition) -> float:
 
 def calinski_harabasz(partition: Partition) -> float:
     """Minus the ratio of the variance between clusters to that within them."""
-    count, within = partition.count, partition.variance
+    count = partition.count
+    within = partition.variance
     if count == 1:
         return math.inf
     if within == 0:
@@ -60,7 +61,8 @@ def bic(partition: Partition) -> float:
     """Schwarz's criterion, per point, for round Gaussian clusters that share one variance."""
     if partition.variance == 0:
         return -math.inf
-    n, d = len(partition.subset), partition.subset.n_varying
+    n = len(partition.subset)
+    d = partition.subset.n_varying
     log_variance = math.log(partition.variance / d) - 2 * math.log(
         partition.subset.table.units.scale
     )

@@ -21,7 +21,8 @@ _GAIN_WEIGHT = 0.1
 _OVERLAP_DIRECTIONS = 8
 # Cutting up uniform noise can gain 0.04 nats, by the hexagon's edge over the square, and more
 # by luck: the first of these, plus the second over the root of the number of points.
-_CHANCE_GAIN, _LUCKY_GAIN = 0.05, 1.5
+_CHANCE_GAIN = 0.05
+_LUCKY_GAIN = 1.5
 # A valley must be this many standard errors deep, since the search tries many boundaries.
 _CHANCE_VALLEY = 4
 _TINY = 1e-300
@@ -44,7 +45,8 @@ class _Terms:
     """The parts of the criterion, for two or more clusters with some scatter."""
 
     def __init__(self, partition: Partition) -> None:
-        self.partition, self.subset = partition, partition.subset
+        self.partition = partition
+        self.subset = partition.subset
         n = len(self.subset)
         self.price_of_parameter = math.log(n) / (2 * n)
         self.near = self._near_if_left_out()
@@ -64,7 +66,8 @@ class _Terms:
 
     def gain(self) -> float:
         """Nats saved on each coordinate by naming a point's cluster, each a round Gaussian."""
-        partition, d = self.partition, self.subset.n_varying
+        partition = self.partition
+        d = self.subset.n_varying
         narrowing = math.log(partition.total_variance + _TINY) - self._mean_log_variance
         parameters = (partition.count - 1) * (d + 2) * self.price_of_parameter
         return narrowing / 2 - partition.entropy / self._n_directions - parameters / d
@@ -124,7 +127,8 @@ class _Terms:
     @lazy
     def _mean_log_variance(self) -> float:
         """Each cluster's variance is steadied by two points of the pooled one, so none is 0."""
-        partition, prior = self.partition, 2 / len(self.subset)
+        partition = self.partition
+        prior = 2 / len(self.subset)
         scatter = partition.shares * partition.cluster_means(partition.near)
         variances = (scatter + prior * partition.variance) / (partition.shares + prior)
         return float(partition.shares @ np.log(variances + _TINY))

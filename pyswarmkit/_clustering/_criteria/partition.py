@@ -31,7 +31,9 @@ class Partition:
     """
 
     def __init__(self, subset: Subset, centers: Floats, labels: Labels | None = None) -> None:
-        self.subset, self.centers, self.count = subset, centers, len(centers)
+        self.subset = subset
+        self.centers = centers
+        self.count = len(centers)
         self.variance, self.shares, pulls = subset.assigner.sums(centers, second=True)
         nearest, self.near = subset.assigner.nearest()
         self.rivals, self.far = subset.assigner.nearest(1)

@@ -33,7 +33,8 @@ def score(source: Source, units: Units, label: Callable[[Table], Labels]) -> flo
     subset = Subset(draw.keep(~is_wild(draw)), source.n_rows, False, unrounded_size=_POINTS)
     if len(subset) < 3 or not subset.covariance.any():
         return 0.0
-    chosen, weights = np.arange(len(subset)), subset.weights
+    chosen = np.arange(len(subset))
+    weights = subset.weights
     if len(subset) > _POINTS:
         chosen, weights = spread_over(len(subset), weights, _POINTS, rng.random())
     points = np.ascontiguousarray(Embedding(subset).points[chosen, :MOST_COLUMNS])
@@ -70,7 +71,8 @@ def _steps_and_bonds(graph: Graph) -> tuple[sparse.csr_array, sparse.csr_array]:
     steps = (steps + steps.T).tocsr()
     bonds = sparse.coo_array((1 - _ONE_SIDED) * mutual + _ONE_SIDED * steps)
     # Beyond two dimensions, estimates of the density would be too uneven to use.
-    power, radii = _DENSITY_POWER * min(max(graph.dimension, 1), 2), graph.local[:, 0]
+    power = _DENSITY_POWER * min(max(graph.dimension, 1), 2)
+    radii = graph.local[:, 0]
     densities = np.exp(power * (np.median(radii) - radii).clip(-18, 18))
     bonds.data *= np.minimum(densities[bonds.row], densities[bonds.col])
     return steps, bonds.tocsr()

@@ -9,7 +9,9 @@ from pyswarmkit._clustering._data.table import dense, peaks, unit_length
 
 # A row is wild if it is this many times farther out than nine tenths of the rows, unless it
 # has enough company there to make a cluster.
-_WILD_FACTOR, _BULK, _COMPANY = 5, 0.9, 5
+_WILD_FACTOR = 5
+_BULK = 0.9
+_COMPANY = 5
 # Beside rows this far out, the distances among the rest would be lost to rounding.
 _ABSURD_FACTOR = 1e6
 

@@ -65,7 +65,8 @@ class DistributedTable:
         measures = self._compute(_measure, [(self._takes_nan,)] * len(self._blocks))
         self._lengths = [length for length, _, _ in measures]
         self._starts = np.cumsum([0, *self._lengths])
-        self.n_rows, self.largest = int(self._starts[-1]), max(size for _, size, _ in measures)
+        self.n_rows = int(self._starts[-1])
+        self.largest = max(size for _, size, _ in measures)
         self.has_nan = any(has_nan for _, _, has_nan in measures)
 
     def blanks(self) -> tuple[Indices, NDArray[np.bool_]]:
@@ -117,7 +118,10 @@ class _Task:
     def __init__(
         self, function: Callable[[Table], Any], units: Units, takes_nan: bool, dtype: Any = None
     ) -> None:
-        self.function, self.units, self.takes_nan, self.dtype = function, units, takes_nan, dtype
+        self.function = function
+        self.units = units
+        self.takes_nan = takes_nan
+        self.dtype = dtype
 
     def __call__(self, block: Any, weights: Floats | None) -> Any:
         with single_threaded_blas():

@@ -42,7 +42,8 @@ def distinct_rows(
     if source.n_rows > max(size, COMPARED_ROWS):
         indices, weights = spread_over(source.n_rows, source.weights, size, rng.random(size))
     elif source.weights is None:
-        indices, weights = np.arange(source.n_rows), np.ones(source.n_rows)
+        indices = np.arange(source.n_rows)
+        weights = np.ones(source.n_rows)
     else:
         indices = np.flatnonzero(source.weights)
         weights = source.weights[indices]
@@ -56,9 +57,11 @@ def distinct_rows(
         table = CachedTable(table, indices)
     # Fixed, so that the order is the same for every seed.
     direction = np.random.default_rng(0).uniform(0.5, 1, table.n_features)
-    hashes, heights = np.empty(len(indices), dtype=np.uint64), np.empty(len(indices))
+    hashes = np.empty(len(indices), dtype=np.uint64)
+    heights = np.empty(len(indices))
     for span, block in table.blocks(indices):
-        hashes[span], heights[span] = _hash_rows(block, direction), block @ direction
+        hashes[span] = _hash_rows(block, direction)
+        heights[span] = block @ direction
     _, first, copies = np.unique(hashes, return_index=True, return_inverse=True)
     order = np.argsort(heights[first], kind="stable")
     return Draw(table, indices[first[order]], np.bincount(copies, weights)[order].astype(float))

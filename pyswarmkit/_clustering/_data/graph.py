@@ -17,9 +17,11 @@ MOST_COLUMNS = 24
 # On a curve, chance leaves a gap that breaks a graph of this degree about once in 100,000 points.
 DEGREE = 15
 # The neighbors that are near, and the size of a piece: 5 points that stand apart are a cluster.
-_NEAR, _LEAST_PIECE = 4, 3
+_NEAR = 4
+_LEAST_PIECE = 3
 # Centers, covariances and agreements need no more than so many points, and so many for a cluster.
-_SAMPLE, _SAMPLE_PER_CLUSTER = 1500, 24
+_SAMPLE = 1500
+_SAMPLE_PER_CLUSTER = 24
 
 
 class Graph:
@@ -44,7 +46,8 @@ class Graph:
     def __init__(
         self, members: Indices, points: Floats, weights: Floats, lengths: Floats, indices: Labels
     ) -> None:
-        self.members, self.indices = members, np.ascontiguousarray(indices)
+        self.members = members
+        self.indices = np.ascontiguousarray(indices)
         self.weights = np.maximum(weights / weights.mean(), 1e-12)
         points = points - self.weights @ points / len(points)
         if points.shape[1] > MOST_COLUMNS:
@@ -53,7 +56,8 @@ class Graph:
         self.spread = spread = math.sqrt(np.vdot(points, points) / len(points)) or 1
         self.points = np.ascontiguousarray(points / spread)
         lengths = np.minimum(lengths / spread, 1e12) + 1e-12
-        self.log_lengths, self.return_ranks = np.log(lengths), return_ranks(self.indices)
+        self.log_lengths = np.log(lengths)
+        self.return_ranks = return_ranks(self.indices)
 
         radii, near_radii = (
             np.log(squared_lengths(part) / part.shape[1]) / 2
@@ -107,7 +111,8 @@ def adjacency(indices: Labels, strengths: Floats) -> sparse.csr_array:
 
 
 def members_of(labels: Labels) -> list[Indices]:
-    order, ends = np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels)).tolist()
+    order = np.argsort(labels, kind="stable")
+    ends = np.cumsum(np.bincount(labels)).tolist()
     return [order[start:end] for start, end in pairwise([0, *ends])]
 
 

@@ -10,7 +10,10 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._data.table import Indices, Table
 from pyswarmkit._versioned import Versioned
 
-_DONORS, _DONATED_NUMBERS, _MATCHES, _ROWS = 2048, 2**21, 15, 256
+_DONORS = 2048
+_DONATED_NUMBERS = 2**21
+_MATCHES = 15
+_ROWS = 256
 
 
 @dataclass
@@ -106,5 +109,7 @@ def _completed(rows: Floats, n_matches: int) -> Floats:
         is_filled = is_known[donors, columns]
         completed[places[is_filled], columns[is_filled]] = rows[donors, columns][is_filled]
         # The search widens, since a cell may be missing from all rows nearby.
-        places, columns, reaches = places[~is_filled], columns[~is_filled], reaches[~is_filled] + 1
+        places = places[~is_filled]
+        columns = columns[~is_filled]
+        reaches = reaches[~is_filled] + 1
     return completed

@@ -13,8 +13,10 @@ from pyswarmkit._clustering._data.table import NARROW, Indices, Table, Units, sa
 from pyswarmkit._versioned import Versioned
 
 METRICS = ("euclidean", "cosine", "haversine", "precomputed", "mixed")
-_LANDMARKS, _POWER_STEPS = 2048, 3
-_PROBES, _NEIGHBORS = 128, 15
+_LANDMARKS = 2048
+_POWER_STEPS = 3
+_PROBES = 128
+_NEIGHBORS = 15
 # Twice the axes must keep this much more of the neighbors. Needless ones bend the clusters.
 _AXES_PRICE = 0.06
 # Distances may differ from their mirror images by this share of the largest: float32's rounding.
@@ -37,13 +39,15 @@ def name_of(units: Units) -> str:
 class Sphere(Versioned):
     """Latitude and longitude as points of the unit sphere, whose chords rank as arcs do."""
 
-    name, width = "haversine", 3
+    name = "haversine"
+    width = 3
 
     def __call__(self, places: Floats) -> Floats:
         check_radians(places)
         latitudes, longitudes = places.T
         radii = np.cos(latitudes)
-        x, y = radii * np.cos(longitudes), radii * np.sin(longitudes)
+        x = radii * np.cos(longitudes)
+        y = radii * np.sin(longitudes)
         return np.column_stack([x, y, np.sin(latitudes)])
 
     def inverse(self, points: Floats) -> Floats:
@@ -91,7 +95,8 @@ class ClassicalScaling(Versioned):
                 break
         kept = dict(_neighbors_kept(distances, axes * roots))
         width = max(kept, key=lambda width: kept[width] - _AXES_PRICE * math.log2(width))
-        basis, grid = axes[:, :width] / (-2 * roots[:width]), 2.0**-36 * roots[0]
+        basis = axes[:, :width] / (-2 * roots[:width])
+        grid = 2.0**-36 * roots[0]
         scaling = cls(landmarks, power, means, basis, grid, np.zeros(0))
         scaling.points = np.vstack([scaling(block) for _, block in table.blocks()])
         return scaling
@@ -129,8 +134,10 @@ def _principal_coordinates(squares: Floats) -> tuple[Floats, Floats, Floats, flo
 def _neighbors_kept(distances: Floats, points: Floats) -> Iterator[tuple[int, float]]:
     """For each number of axes, the share of some rows' nearest points that truly are as near."""
     probes = np.arange(0, len(points), len(points) // _PROBES + 1)
-    count, true = min(_NEIGHBORS, len(points) - 1), distances[probes]
-    is_near, squares = true <= np.partition(true, count)[:, [count]], np.zeros(true.shape)
+    count = min(_NEIGHBORS, len(points) - 1)
+    true = distances[probes]
+    is_near = true <= np.partition(true, count)[:, [count]]
+    squares = np.zeros(true.shape)
     for width, column in enumerate(points.T, 1):
         squares += (column[probes, None] - column) ** 2
         if width <= 8 or width % 8 == 0 or width == points.shape[1]:

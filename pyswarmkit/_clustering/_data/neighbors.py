@@ -12,8 +12,11 @@ from pyswarmkit._ext.cluster.neighbors import smallest
 
 # A tree finds neighbors quickly in a few columns only.
 _TREE_COLUMNS = 5
-_CELL_POINTS, _QUERIES, _PRUNED_POINTS = 192, 256, 4000
-_PRODUCT_COLUMNS, _PRODUCT_CENTERS = 32, 128
+_CELL_POINTS = 192
+_QUERIES = 256
+_PRUNED_POINTS = 4000
+_PRODUCT_COLUMNS = 32
+_PRODUCT_CENTERS = 128
 
 
 def nearest_neighbors(points: Floats, count: int) -> tuple[Floats, Labels]:
@@ -36,7 +39,8 @@ def nearest_centers(points: Floats, centers: Floats) -> tuple[Labels, Floats]:
     origin = centers.mean(axis=0)
     scale = np.abs(centers - origin).max() or 1
     narrow = ((centers - origin) / scale).astype(np.float32)
-    halves, labels = squared_lengths(narrow) / 2, np.empty(len(points), dtype=np.int32)
+    halves = squared_lengths(narrow) / 2
+    labels = np.empty(len(points), dtype=np.int32)
 
     def settle(start: int) -> Indices:
         rows = ((points[start : start + _QUERIES] - origin) / scale).clip(-1e9, 1e9)
@@ -58,17 +62,20 @@ def _by_products(points: Floats, count: int) -> tuple[Floats, Labels]:
     Products in single precision rank well enough about a cell's own center. scikit-learn's brute
     force has neither saving.
     """
-    assigner, centers = Assigner(points, np.ones(len(points))), points[::_CELL_POINTS].copy()
+    assigner = Assigner(points, np.ones(len(points)))
+    centers = points[::_CELL_POINTS].copy()
     _, sizes, pulls = assigner.sums(centers)
     centers += pulls / np.maximum(sizes, 1)[:, None]
     cells, squares = assigner.assign_to(centers)
     order = np.argsort(cells, kind="stable")
     members = np.split(order, np.cumsum(np.bincount(cells, minlength=len(centers)))[:-1])
     radii = np.sqrt([squares[own].max(initial=0) for own in members])
-    distances, indices = np.empty((len(points), count)), np.empty((len(points), count), np.int32)
+    distances = np.empty((len(points), count))
+    indices = np.empty((len(points), count), np.int32)
 
     def search(own: Indices) -> None:
-        cell, is_near = cells[own[0]], np.ones(len(centers), dtype=bool)
+        cell = cells[own[0]]
+        is_near = np.ones(len(centers), dtype=bool)
         if len(members[cell]) > count and len(points) > _PRUNED_POINTS:
             reach = _nearest_among(points, own, members[cell], count)[0][:, -1:]
             is_near = (cdist(points[own], centers) - radii <= reach).any(axis=0)
@@ -93,5 +100,6 @@ def _nearest_among(
     nearest = others[smallest(near @ far.T, count + 1)]
     gaps = points[nearest] - queries[:, None]
     exact = np.where(nearest == own[:, None], np.inf, np.einsum("ijk,ijk->ij", gaps, gaps))
-    rows, order = np.arange(len(own))[:, None], np.lexsort((nearest, exact))[:, :count]
+    rows = np.arange(len(own))[:, None]
+    order = np.lexsort((nearest, exact))[:, :count]
     return np.sqrt(exact[rows, order]), nearest[rows, order]

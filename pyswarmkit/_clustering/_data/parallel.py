@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from pyswarmkit._blas import single_threaded_blas
+from pyswarmkit._blas import limit_this_thread, single_threaded_blas
 from pyswarmkit._ext.cluster.assignment import hold_thread_count, thread_count
 
 Item = TypeVar("Item")
@@ -22,8 +22,8 @@ def map_threads(
     n_threads = min(thread_count(), len(items))
     if n_threads < 2 or n_numbers < _THREADED_NUMBERS:
         return list(map(function, items))
-    with ThreadPoolExecutor(n_threads) as pool:
-        return list(pool.map(single_threaded_blas()(function), items))
+    with ThreadPoolExecutor(n_threads, initializer=limit_this_thread) as pool:
+        return list(pool.map(function, items))
 
 
 @contextmanager

@@ -42,7 +42,8 @@ class PrincipalComponents:
     def __init__(
         self, table: Table, indices: Indices, weights: Floats, rng: np.random.Generator
     ) -> None:
-        self._table, self._indices = table, indices
+        self._table = table
+        self._indices = indices
         self._anchor = dense(table.take(indices[:1]))[0]
         varies = np.zeros(table.n_features, dtype=bool)
         for _, block in table.blocks(indices):
@@ -69,7 +70,8 @@ class PrincipalComponents:
     def lift(self, centers: Floats) -> Floats:
         """From components back to the columns of X."""
         # Finishing holds a few arrays of this size.
-        count, width = len(centers), len(self._anchor)
+        count = len(centers)
+        width = len(self._anchor)
         check_memory(f"{count} centers of the {width} columns of X", 48 * count * width)
         lifted = np.tile(self._anchor, (count, 1))
         lifted[:, self._columns] += centers @ self.projection.basis.T + self._remainder

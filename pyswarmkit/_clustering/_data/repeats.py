@@ -15,7 +15,8 @@ _LEAST_JUMP = math.log((DEGREE - 1) / 0.05)
 # Rows repeat if four times as many points as that are in groups behind such a step.
 _LEAST_SHARE = 0.2
 # Normal noise seldom leaves a gap of the first many deviations, or spans the second.
-_GAP, _SPAN = 3, 10
+_GAP = 3
+_SPAN = 10
 
 
 class Repeats(NamedTuple):

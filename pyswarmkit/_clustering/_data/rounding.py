@@ -21,12 +21,15 @@ from pyswarmkit._clustering._data.table import Indices, squared_lengths
 _LEAST_REPEATS = 3
 # Up to the first count, repeated values are always few. Up to the second, they are if they are no
 # lattice. Up to the third they must also lie about equally far apart, as categories do.
-_FEW_VALUES, _PALETTE, _MOST_VALUES = 10, 32, 256
+_FEW_VALUES = 10
+_PALETTE = 32
+_MOST_VALUES = 256
 _EVEN_GAPS = 0.1
 # The share of the weight that few values must hold. The rest may be blends and strays.
 _COVERAGE = 0.9
 # Whether points lie on a lattice is tried at so many of them, to this share of a step.
-_PROBES, _TOLERANCE = 64, 0.01
+_PROBES = 64
+_TOLERANCE = 0.01
 # Copies are spread out if there are so many for each distinct point.
 _LEAST_COPIES = 1.5
 # In more directions than this the noise would hide more than the gaps between the points do.

@@ -40,7 +40,8 @@ class Subset:
     def __init__(
         self, draw: Draw, total_weight: float, is_sample: bool, unrounded_size: int = 0
     ) -> None:
-        self.total_weight, self.is_sample = total_weight, is_sample
+        self.total_weight = total_weight
+        self.is_sample = is_sample
         # Fixed, so that every seed searches the same points.
         rng = np.random.default_rng(0)
         self.table, self.indices, self.repeats = draw
@@ -66,7 +67,8 @@ class Subset:
         mean_offset = self.weights @ offsets
         offsets -= mean_offset
         offsets *= np.sqrt(self.weights)[:, None]
-        self.mean, self.covariance = self.points[0] + mean_offset, offsets.T @ offsets
+        self.mean = self.points[0] + mean_offset
+        self.covariance = offsets.T @ offsets
 
     def __len__(self) -> int:
         return len(self.indices)

@@ -77,7 +77,8 @@ class Source(Protocol):
 def measure(array: Any) -> tuple[float, bool]:
     """The largest magnitude, and whether there is any NaN."""
     numbers = array.data if sparse.issparse(array) else array
-    high, low = numbers.max(initial=0), numbers.min(initial=0)
+    high = numbers.max(initial=0)
+    low = numbers.min(initial=0)
     if has_nan := bool(high != high):
         high, low = (f.reduce(numbers, axis=None, initial=0) for f in (np.fmax, np.fmin))
     return max(float(high), -float(low)), has_nan
@@ -103,7 +104,9 @@ class Table:
         units: Units | None = None,
         measures: tuple[float, bool] | None = None,
     ) -> None:
-        self.X, self.weights, self.units = X, weights, units or Units(1.0, False)
+        self.X = X
+        self.weights = weights
+        self.units = units or Units(1.0, False)
         self.largest, self.has_nan = measures or measure(X)
         self.n_rows, self.n_features = X.shape
         if self.units.metric is not None:
@@ -116,7 +119,8 @@ class Table:
         return Table(self.X, self.weights, units, (self.largest, self.has_nan))
 
     def blanks(self) -> tuple[Indices, NDArray[np.bool_]]:
-        rows, columns = [np.zeros(0, np.intp)], np.full(self.X.shape[1], self.n_rows == 0)
+        rows = [np.zeros(0, np.intp)]
+        columns = np.full(self.X.shape[1], self.n_rows == 0)
         columns |= self.has_nan
         for span, block in self.in_units(Units(1.0, False)).blocks() if self.has_nan else ():
             is_missing = np.isnan(block)

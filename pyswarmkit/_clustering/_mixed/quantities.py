@@ -15,12 +15,14 @@ from pyswarmkit._versioned import Versioned
 _QUANTILES = 256
 _WIDTHS = 6
 # A value is wild if it lies so many times the range of the middle 95% outside of that range.
-_WILD, _TAIL = 10, _QUANTILES // 40
+_WILD = 10
+_TAIL = _QUANTILES // 40
 # With a width of so many times the range, the transform is as good as linear.
 _STRAIGHT = 100
 _LARGEST = float(np.finfo(float).max)
 # A transform is judged by a mixture of so many Gaussians of one variance.
-_GAUSSIANS, _EM_STEPS = 3, 12
+_GAUSSIANS = 3
+_EM_STEPS = 12
 
 
 @dataclass
@@ -81,7 +83,8 @@ def _is_wild(values: Floats, weights: Floats) -> NDArray[np.bool_]:
     bulk = _quantiles(values, weights)[_TAIL:-_TAIL]
     if len(np.unique(bulk)) <= 2 * _GAUSSIANS:
         return np.zeros(len(values), dtype=bool)
-    low, high = float(bulk[0]), float(bulk[-1])
+    low = float(bulk[0])
+    high = float(bulk[-1])
     margin = _WILD * (high - low)
     return (values < low - margin) | (values > high + margin)
 
@@ -95,7 +98,8 @@ def _best_bend(values: Floats, weights: Floats) -> tuple[float, float]:
     sample = _quantiles(values, weights)
     distinct = np.unique(sample)
     if len(distinct) <= 2 * _GAUSSIANS:
-        low, high = float(values.min()), float(values.max())
+        low = float(values.min())
+        high = float(values.max())
         return low, min(_STRAIGHT * (high - low), _LARGEST)
     origins = [distinct[0]]
     widths = [min(_STRAIGHT * (float(distinct[-1]) - float(distinct[0])), _LARGEST)]

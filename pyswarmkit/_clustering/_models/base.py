@@ -98,6 +98,7 @@ class Clusters(Versioned, ABC):
         if version > 2:
             return state
         # A model of format 1 that was stored again in format 2 has none.
-        known, count = state.pop("reaches"), len(state["centers"])
+        known = state.pop("reaches")
+        count = len(state["centers"])
         state["thresholds"] = known if len(known) == count else np.full(count, np.inf)
         return state

@@ -39,7 +39,8 @@ class ConnectedClusters(Clusters):
         # In the order of the clusters, so that a tie goes to the first, as with `argmin`.
         groups = [np.flatnonzero(self.owners == cluster) for cluster in which]
         owners = np.arange(len(which), dtype=np.int32).repeat([len(group) for group in groups])
-        prototypes, radii = self.prototypes[np.concatenate(groups)], self.radii[which]
+        prototypes = self.prototypes[np.concatenate(groups)]
+        radii = self.radii[which]
         return replace(super().select(which), prototypes=prototypes, owners=owners, radii=radii)
 
     def noise_thresholds(self, labels: Labels, squares: Floats) -> Floats:

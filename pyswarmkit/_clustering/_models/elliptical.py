@@ -35,7 +35,8 @@ class EllipticalClusters(Clusters):
 
     def noise_thresholds(self, labels: Labels, squares: Floats) -> Floats:
         """Rows also drew the covariance toward them, each by its leverage in `Mixture`."""
-        d, sizes = self.means.shape[1], np.bincount(labels, minlength=len(self.centers))
+        d = self.means.shape[1]
+        sizes = np.bincount(labels, minlength=len(self.centers))
         own = super().noise_thresholds(labels, squares - self.offsets[labels])
         return own / (1 - d / (sizes + 2 * d)) + self.offsets
 

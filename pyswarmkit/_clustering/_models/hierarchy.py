@@ -43,15 +43,20 @@ class Hierarchy(Versioned):
     float_type: Any
 
     def cut(self, count: int) -> Cut:
-        labeller, tree, groups = self.labeller, self.tree, self.tree.owners
-        base, units, scatter = labeller.clusters, labeller.units, self.scatter
+        labeller = self.labeller
+        tree = self.tree
+        groups = self.tree.owners
+        base = labeller.clusters
+        units = labeller.units
+        scatter = self.scatter
         if count != len(base.centers):
             groups = next(tree.cuts(range(count, count + 1)))
             centers = np.zeros((count, self.means.shape[1]))
             np.add.at(centers, groups, tree.sizes[:, None] * self.means)
             centers /= np.bincount(groups, tree.sizes)[:, None]
             order = ascending(units.restore(centers, self.float_type))
-            centers, groups = centers[order], np.argsort(order).astype(np.int32)[groups]
+            centers = centers[order]
+            groups = np.argsort(order).astype(np.int32)[groups]
             for sign, own in ((-1, base.centers[tree.owners]), (1, centers[groups])):
                 scatter += sign * float(tree.sizes @ squared_lengths(self.means - own))
             labeller = replace(labeller, clusters=Level(centers, base.variance, base, tree, groups))
@@ -71,7 +76,9 @@ class Hierarchy(Versioned):
         Returns the children of each link, a leaf of each node, and the weights at the level.
         """
         groups = next(self.tree.cuts(range(count, count + 1)))
-        nodes, leaves, links = groups.copy(), np.unique(groups, return_index=True)[1].tolist(), []
+        nodes = groups.copy()
+        leaves = np.unique(groups, return_index=True)[1].tolist()
+        links = []
         for a, b in self.tree.joins()[len(groups) - count :]:
             links.append((nodes[a], nodes[b]))
             nodes[np.isin(nodes, links[-1])] = len(leaves)
@@ -92,7 +99,8 @@ class Hierarchy(Versioned):
 
     def same_clusters(self, one: Labeller, other: Labeller) -> Indices:
         """For each cluster of one level, the cluster of the other with the same leaves, or -1."""
-        ours, theirs = self.groups_under(one), self.groups_under(other)
+        ours = self.groups_under(one)
+        theirs = self.groups_under(other)
         matches = theirs[np.unique(ours, return_index=True)[1]]
         # Levels nest, so clusters that share a leaf and their size are the same.
         return np.where(np.bincount(ours) == np.bincount(theirs)[matches], matches, -1)

@@ -15,7 +15,8 @@ from pyswarmkit._clustering._models.base import Clusters
 
 @dataclass
 class RoundClusters(Clusters):
-    shape, follows_centers = "round", True
+    shape = "round"
+    follows_centers = True
 
     def squared_distances(self, block: Any) -> Floats:
         if not sparse.issparse(block):

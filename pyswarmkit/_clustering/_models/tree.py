@@ -50,7 +50,8 @@ class Tree(Versioned):
         n_leaves: int,
     ) -> Self:
         """About `n_leaves` leaves, shared out by size, but two or more for each cluster."""
-        parts, scatter = [], 0.0
+        parts = []
+        scatter = 0.0
         for cluster, own in enumerate(members_of(labels)):
             count = min(max(math.ceil(n_leaves * len(own) / len(labels)), 2), len(own))
             assigner = Assigner(points[own], weights[own])
@@ -89,7 +90,8 @@ class Tree(Versioned):
         within = sorted(
             chain.from_iterable(self._ward([[leaf] for leaf in own]) for own in members)
         )
-        joins, groups = [(a, b) for _, a, b in within], DisjointSet(range(len(members)))
+        joins = [(a, b) for _, a, b in within]
+        groups = DisjointSet(range(len(members)))
         for a, b in self.links.tolist():
             if groups.merge(a, b):
                 joins.append((int(members[a][0]), int(members[b][0])))
@@ -98,7 +100,8 @@ class Tree(Versioned):
 
     def cuts(self, counts: range) -> Iterator[Labels]:
         """The group of each leaf at each of these levels, from the finest."""
-        groups, joins = np.arange(len(self.owners)), [*self.joins(), (0, 0)]
+        groups = np.arange(len(self.owners))
+        joins = [*self.joins(), (0, 0)]
         for count, (a, b) in zip(range(len(groups), counts.start - 1, -1), joins, strict=False):
             if count in counts:
                 yield np.unique(groups, return_inverse=True)[1].astype(np.int32)
@@ -144,7 +147,8 @@ class Level(Clusters):
         return _of_runs(np.add, (chances[:, owners] * shares)[:, order], self.groups[order])
 
     def squared_distances(self, block: Any) -> Floats:
-        tree, order = self.tree, np.argsort(self.groups, kind="stable")
+        tree = self.tree
+        order = np.argsort(self.groups, kind="stable")
         excess = self._excess(block)
         squares = self.base.squared_distances(block)[:, tree.owners]
         # However tight the clusters are, an excess must outlast rounding.

@@ -139,7 +139,9 @@ def of_likelihood(batch: Batch, particles: list[Particle]) -> Terms:
     mixtures = [particle for particle in particles if isinstance(particle, Gaussians)]
     terms: Terms = {}
     for name, place in (("first", 0), ("last", -1)):
-        counts, gains, root = np.ones(1), np.zeros(1), 1.0
+        counts = np.ones(1)
+        gains = np.zeros(1)
+        root = 1.0
         if mixtures:
             counts, gains = mixtures[place].gains_over_one_gaussian()
             root = math.sqrt(len(mixtures[place].graph.sample))

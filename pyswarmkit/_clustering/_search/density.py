@@ -15,10 +15,12 @@ from pyswarmkit._ext.cluster.merging import ward_links
 from pyswarmkit._ext.cluster.mixture import Mixture
 
 # The rows are thinned to about so many, but a cluster keeps so many if it has them.
-_ROWS, _ROWS_OF_A_CLUSTER = 2048, 64
+_ROWS = 2048
+_ROWS_OF_A_CLUSTER = 64
 # The labels cut overlapping clusters apart, and EM steps give them their tails back.
 # Fewer steps are taken if a Gaussian would vanish.
-_EM_STEPS, _LEAST_GAIN = (12, 4, 1), 1e-3
+_EM_STEPS = (12, 4, 1)
+_LEAST_GAIN = 1e-3
 # `Mixture` drops a Gaussian of fewer than two rows.
 _LEAST_ROWS = 2.001
 # The least variance, as a share of that within the tree's leaves.
@@ -27,7 +29,8 @@ _RIDGE = 0.01
 
 def fit_density(subset: Subset, level: Level, marks_noise: bool) -> Density:
     """`level` is the lowest of the tree, and labels rows by their leaves."""
-    tree, centers = level.tree, level.base.centers
+    tree = level.tree
+    centers = level.base.centers
     basis = tree.projection.basis[:, :MOST_COLUMNS].copy()
     projection = replace(tree.projection, basis=basis, to_sphere=False)
     parts: list[tuple[np.ndarray, ...]] = []

@@ -54,7 +54,8 @@ def _units(subset: Subset, labels: Labels, names: Any) -> Iterator[Doubt]:
     if total[column := int(total.argmax())] < _DOMINANT_SHARE * total.sum():
         return
     residuals = subset.points - means_of(subset.points, subset.weights, labels)[labels]
-    within, others = subset.weights @ residuals**2, np.setdiff1d(np.flatnonzero(total), column)
+    within = subset.weights @ residuals**2
+    others = np.setdiff1d(np.flatnonzero(total), column)
     is_dominant = len(others) and within[column] > _DOMINANT_SHARE * within.sum()
     if is_dominant and np.mean(within[others] / total[others]) > 0.5:
         name = repr(str(names[column])) if names is not None else column

@@ -21,7 +21,8 @@ SIZE_POWER = 0.5
 _OVERLAP = 0.2
 # A block is exchanged if both sides have this share of their points in common, and the merit rises
 # by more than the margin.
-_SAME_POINTS, _MARGIN = 0.9, 0.02
+_SAME_POINTS = 0.9
+_MARGIN = 0.02
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,8 @@ class _Passes:
 
     def leaves(self) -> Level:
         """The tree's lowest level. Each leaf is measured from its cluster's center."""
-        base, owners = self.clusters, self.tree.owners
+        base = self.clusters
+        owners = self.tree.owners
         numbers = np.arange(len(owners), dtype=np.int32)
         return Level(base.centers[owners], base.variance, base, self.tree, numbers)
 
@@ -115,8 +116,11 @@ class _Passes:
         return n_dropped > 0
 
     def label(self, totals: Totals) -> Hierarchy:
-        centers, owners, scatter = self.clusters.centers, self.tree.owners, totals.scatter
-        means, sizes = centers[owners] + totals.shifts(), np.bincount(owners, totals.sizes)
+        centers = self.clusters.centers
+        owners = self.tree.owners
+        scatter = totals.scatter
+        means = centers[owners] + totals.shifts()
+        sizes = np.bincount(owners, totals.sizes)
         self.tree = replace(self.tree, sizes=np.maximum(totals.sizes, 1e-300))
         if not self.clusters.follows_centers:
             pulls = np.add.reduceat(totals.pulls, np.unique(owners, return_index=True)[1])
@@ -148,7 +152,8 @@ class _Passes:
         places = places[self.tree.owners]
         leaves = np.argsort(places, kind="stable")
         leaves = leaves[((places >= 0) & is_leaf_kept)[leaves]]
-        self.clusters, self.tree = self.clusters.select(which), self.tree.select(leaves, which)
+        self.clusters = self.clusters.select(which)
+        self.tree = self.tree.select(leaves, which)
         return leaves
 
 
@@ -171,7 +176,9 @@ def _labels(labeller: Labeller, dtype: Any, table: Table) -> NDArray[Any]:
 
 def _totals(clusters: Clusters, weight_scale: float, marks_noise: bool, table: Table) -> Totals:
     centers = clusters.centers
-    scatter, near_scatter, pulls = 0.0, 0.0, np.zeros_like(centers)
+    scatter = 0.0
+    near_scatter = 0.0
+    pulls = np.zeros_like(centers)
     sizes, far_sizes = np.zeros((2, len(centers)))
     for span, block in table.blocks():
         labels, is_far = clusters.assign(block)
@@ -197,7 +204,8 @@ def _tally_sparse(
 ) -> tuple[float, Floats, Floats]:
     places = (labels, np.arange(len(labels), dtype=np.int32))
     members = sparse.csr_array((weights, places), (len(centers), len(labels)))
-    sizes, sums = members.sum(axis=1), (members @ rows).toarray()
+    sizes = members.sum(axis=1)
+    sums = (members @ rows).toarray()
     scatter = weights @ squared_lengths(rows) + sizes @ squared_lengths(centers)
     scatter = max(scatter - 2 * np.vdot(sums, centers), 0)
     sums -= sizes[:, None] * centers

@@ -18,7 +18,8 @@ from pyswarmkit._clustering._search.table_terms import table_terms
 from pyswarmkit._ext.cluster.partitions import References
 
 # Partitions are compared on about so many points, and on so many of each cluster.
-_POINTS, _CLUSTER_POINTS = 600, 6
+_POINTS = 600
+_CLUSTER_POINTS = 6
 
 
 class Jury:

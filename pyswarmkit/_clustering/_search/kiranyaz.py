@@ -12,7 +12,8 @@ from pyswarmkit._clustering._search.settings import Settings
 from pyswarmkit._ext.cluster.index_swarm import IndexSwarm
 from pyswarmkit._progress import ProgressBar
 
-_FIRST_INERTIA, _LAST_INERTIA = 0.9, 0.4
+_FIRST_INERTIA = 0.9
+_LAST_INERTIA = 0.4
 
 
 def search_as_published(

@@ -19,7 +19,8 @@ from pyswarmkit._clustering._mixed.encoding import Levels
 # A category parts two clusters if the total variation between their levels is this large.
 _PARTED = 0.5
 # The other columns differ by less than Cohen's large effect, or within so many standard errors.
-_LARGE_EFFECT, _STANDARD_ERRORS = 0.8, 3
+_LARGE_EFFECT = 0.8
+_STANDARD_ERRORS = 3
 
 
 class _Sums(NamedTuple):
@@ -47,8 +48,10 @@ def join_levels(labels: Labels, subset: Subset, categories: Sequence[Levels]) ->
             table[kept] += table[gone]
         is_left = groups == np.arange(len(groups))
         new = np.where(is_left, _differences(sums, int(kept), categories), np.inf)
-        differences[kept] = differences[:, kept] = new
-        differences[gone] = differences[:, gone] = np.inf
+        differences[kept] = new
+        differences[:, kept] = new
+        differences[gone] = np.inf
+        differences[:, gone] = np.inf
     return renumbered(groups[labels])
 
 

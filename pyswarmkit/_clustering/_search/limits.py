@@ -25,7 +25,8 @@ def condense(
     groups = np.arange(len(sizes))
     sizes = sizes.copy()
     n_apart = len(sizes) - len(tree.links)
-    branches, joins = groups.copy(), tree.joins()[len(tree.owners) - len(sizes) :]
+    branches = groups.copy()
+    joins = tree.joins()[len(tree.owners) - len(sizes) :]
     is_closed = sizes >= least_size
     for pair in joins[: len(sizes) - n_apart] if joins_only_linked else joins:
         a, b = branches[tree.owners[list(pair)]]

@@ -13,7 +13,8 @@ from pyswarmkit._clustering._data.table import Labels, squared_lengths
 from pyswarmkit._clustering._search.fgbf import Partition
 
 # A dense core is a tenth of a cluster, whose points have under one chance in ten of being noise.
-_CORE_SHARE, _CORE_LOGIT = 0.1, math.log(1 / 9)
+_CORE_SHARE = 0.1
+_CORE_LOGIT = math.log(1 / 9)
 # A rare group is sparse too. Noise differs in having so many times the usual cluster's variance.
 _NOISE_VARIANCE = 2
 # The merit is fitted to be 0 for a cluster of noise. Under this share of the usual one, it may be.
@@ -46,9 +47,11 @@ def noise_terms(graph: Graph, labels: Labels) -> dict[str, Any]:
     mutual = (graph.return_ranks > 0).mean(axis=1)
     cut = (labels[graph.indices] != labels[:, None]).mean(axis=1)
     sizes = np.bincount(labels)
-    starts, order = np.cumsum(sizes) - sizes, np.lexsort((radii, labels))
+    starts = np.cumsum(sizes) - sizes
+    order = np.lexsort((radii, labels))
     middles = (radii[order[starts + (sizes - 1) // 2]] + radii[order[starts + sizes // 2]]) / 2
-    peaks, usual = radii[order[starts]][labels], middles[labels]
+    peaks = radii[order[starts]][labels]
+    usual = middles[labels]
     near_peaks = np.minimum.reduceat(near_radii[order], starts)[labels]
     deviations = radii - (np.bincount(labels, radii) / sizes)[labels]
     spreads = np.sqrt(np.bincount(labels, deviations**2) / sizes)[labels]

@@ -14,7 +14,8 @@ from pyswarmkit._clustering._search.settings import Settings
 _WILD_SQUARES = 9
 # A round cluster with less than this share is made of noise if it has fewer than so many points,
 # or is so wide that it reaches the center of another.
-_NOISE_SHARE, _NOISE_POINTS = 0.05, 10
+_NOISE_SHARE = 0.05
+_NOISE_POINTS = 10
 
 
 def with_thresholds(

@@ -28,14 +28,17 @@ LEVELS = (0.35, 0.15, 0.6, 0.85)
 # A particle that is drawn to another count also tries the levels between those.
 _FURTHER_LEVELS = (0.08, 0.25, 0.48, 0.73, 0.93)
 # The first counts that are tried differ by this factor. The finest few are cut into pieces.
-_RATIO, _FINE_COUNTS = 1.45, 3
+_RATIO = 1.45
+_FINE_COUNTS = 3
 # Counts up to this are tried however few the points are.
 _SMALL_COUNT = 6
 # Points of fewer dimensions than this get all the fine trees, and others one fewer.
 _FEW_DIMENSIONS = 4
 # From many small communities to about one.
 _RESOLUTIONS = np.geomspace(4, 0.04, 9)
-_LLOYD_STEPS, _EM_STEPS, _EM_TOLERANCE = 8, 6, 3e-3
+_LLOYD_STEPS = 8
+_EM_STEPS = 6
+_EM_TOLERANCE = 3e-3
 
 
 class Particle(ABC):

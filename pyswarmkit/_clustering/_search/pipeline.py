@@ -34,7 +34,8 @@ from pyswarmkit._clustering._search.swarm import ViewSwarm
 from pyswarmkit._ext.cluster.linking import CEILING, link
 
 # The tree has about so many leaves, unless their means would hold more than so many numbers.
-_LEAVES, _LEAF_NUMBERS = 64, 2**19
+_LEAVES = 64
+_LEAF_NUMBERS = 2**19
 
 Mask = NDArray[np.bool_]
 
@@ -63,11 +64,13 @@ class Pipeline:
 
     def run(self, rng: np.random.Generator, earlier: Labels | None) -> Outcome:
         """`earlier` holds the points' labels under a fit to begin from."""
-        subset, settings = self.subset, self.settings
+        subset = self.subset
+        settings = self.settings
         if settings.shape == "round" or len(subset) < LEAST_POINTS or subset.is_few_values:
             return self._round(rng, earlier)
         found = search_scales(subset, self.embedding, settings, self.networks, rng, earlier)
-        self.swarm = swarm = found.swarm
+        self.swarm = found.swarm
+        swarm = found.swarm
         labels, is_noise = self._without_noise(swarm, found.partition)
         joined = join_levels(labels, subset, settings.categories)
         if joined.max() + 1 >= self.counts[0]:
@@ -75,7 +78,8 @@ class Pipeline:
         labels, scores = self._keep_to_counts(labels, is_noise, swarm.regrets())
         labels, is_noise = self._keep_to_size(labels, is_noise)
 
-        scale, graph = swarm.scale, swarm.views[AS_GIVEN].graph
+        scale = swarm.scale
+        graph = swarm.views[AS_GIVEN].graph
         nearest = scale.given_neighbors(graph.indices[:, 0])
         spacing = graph.spacing * graph.spread
         shapes = Shapes(subset, self.embedding, nearest, spacing, labels, is_noise)
@@ -144,17 +148,21 @@ class Pipeline:
     def _dissolve(self, labels: Labels, is_noise: Mask, is_kept: Mask) -> tuple[Labels, Mask]:
         """The points of the other clusters become noise, and take the nearest kept one's label."""
         if not is_kept[labels].all():
-            points, is_lost = self.embedding.points, ~is_kept[labels]
-            is_noise, labels = is_noise | is_lost, labels.copy()
+            points = self.embedding.points
+            is_lost = ~is_kept[labels]
+            is_noise = is_noise | is_lost
+            labels = labels.copy()
             labels[is_lost] = labels[~is_noise][
                 nearest_centers(points[is_lost], points[~is_noise])[0]
             ]
         return renumbered(labels), is_noise
 
     def _tree(self, labels: Labels, is_noise: Mask) -> Tree:
-        embedding, width = self.embedding, self.subset.table.n_features
+        embedding = self.embedding
+        width = self.subset.table.n_features
         n_leaves = max(min(_LEAVES, _LEAF_NUMBERS // width), 2 * self.counts[0])
-        points, weights = embedding.points[~is_noise], self.subset.weights[~is_noise]
+        points = embedding.points[~is_noise]
+        weights = self.subset.weights[~is_noise]
         tree = Tree.of(embedding.projection, points, weights, labels[~is_noise], n_leaves)
         return tree if self.swarm is None else replace(tree, links=self._links(self.swarm, labels))
 
@@ -184,15 +192,18 @@ class Pipeline:
         return replace(tree, witnesses=Witnesses.of(leaves, weights, partitions, trust))
 
     def _round(self, rng: np.random.Generator, earlier: Labels | None) -> Outcome:
-        subset, settings = self.subset, self.settings
+        subset = self.subset
+        settings = self.settings
         start = None
         if earlier is not None:
             start = means_of(subset.points, subset.weights, renumbered(earlier))
         search = search_as_published if settings.method == "kiranyaz" else search_round
         centers, scores, n_iter = search(subset, settings, rng, start)
         variance = subset.assigner.sums(centers)[0] / subset.n_varying
-        labels, is_noise = subset.assigner.nearest()[0].copy(), np.zeros(len(subset), dtype=bool)
-        centers, labels = centers[np.unique(labels)], renumbered(labels)
+        labels = subset.assigner.nearest()[0].copy()
+        is_noise = np.zeros(len(subset), dtype=bool)
+        centers = centers[np.unique(labels)]
+        labels = renumbered(labels)
         if settings.outliers and not subset.is_few_values:
             rough = RoundClusters(subset.lift(centers), variance)
             bounded = with_thresholds(rough, subset, is_noise, settings)

@@ -10,11 +10,14 @@ from pyswarmkit._clustering._search.swarm import ViewSwarm
 from pyswarmkit._ext.cluster.neighbors import connect
 
 # A region is searched if it has so many points, and leaves out so large a share of the others.
-_LEAST_POINTS, _LEAST_LEFT_OUT = 100, 0.1
+_LEAST_POINTS = 100
+_LEAST_LEFT_OUT = 0.1
 # Clusters of this merit need no second look.
 _BEYOND_DOUBT = 0.9
 # A rare group has under this share of the points, but at least so many, and is so well separated.
-_RARE_SHARE, _LEAST_RARE, _CLEAR = 0.05, 5, 0.9
+_RARE_SHARE = 0.05
+_LEAST_RARE = 5
+_CLEAR = 0.9
 # The cluster from which it is taken is so many times as large.
 _HOST_FACTOR = 4
 

@@ -20,9 +20,12 @@ from pyswarmkit._progress import ProgressBar
 _LLOYD_STEPS = 30
 # The search ends after so many iterations that neither change the best count nor lower its
 # scatter by this share. With a fixed count the centers are all there is to find, so it goes on.
-_PATIENCE, _FIXED_COUNT_PATIENCE, _LEAST_GAIN = 3, 8, 1e-4
+_PATIENCE = 3
+_FIXED_COUNT_PATIENCE = 8
+_LEAST_GAIN = 1e-4
 # Stability is judged by so many refits, each to at most so many points for a cluster.
-_REFITS, _POINTS_PER_CLUSTER = 4, 100
+_REFITS = 4
+_POINTS_PER_CLUSTER = 100
 
 
 class RoundResult(NamedTuple):
@@ -54,13 +57,16 @@ def search_round(
     if start is not None:
         swarm.offer(start)
     patience = _FIXED_COUNT_PATIENCE if counts[0] == counts[1] else _PATIENCE
-    leader, scatter_to_beat, last_gain = 0, math.inf, 0
+    leader = 0
+    scatter_to_beat = math.inf
+    last_gain = 0
     with ProgressBar(desc="MDPSOClustering", disable=not settings.verbose) as bar:
         while swarm.nit < min(settings.max_iter, last_gain + patience):
             swarm.step(INERTIA)
             centers, scatter, score = swarm.best(swarm.best_dim)
             if swarm.best_dim != leader or scatter < scatter_to_beat:
-                leader, last_gain = swarm.best_dim, swarm.nit
+                leader = swarm.best_dim
+                last_gain = swarm.nit
                 scatter_to_beat = (1 - _LEAST_GAIN) * scatter
             bar.set_postfix(clusters=leader, score=f"{score:.4g}", refresh=False)
             bar.update()

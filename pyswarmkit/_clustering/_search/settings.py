@@ -64,7 +64,8 @@ class Settings:
                 f"min_cluster_size={self.min_cluster_size:g} for min_clusters={self.min_clusters} "
                 f"is more than the weight of all rows, {total:g}."
             )
-        units, size = units_for(self.metric, source), self._subset_size(source.n_rows)
+        units = units_for(self.metric, source)
+        size = self._subset_size(source.n_rows)
         draw = distinct_rows(source, size, units, self.cleans, rng)
         is_sample = source.n_rows > max(size, COMPARED_ROWS)
         if len(draw.indices) < self.min_clusters and source.n_rows > size:
@@ -72,10 +73,8 @@ class Settings:
             draw = distinct_rows(source, source.n_rows, units, self.cleans, rng)
         elif len(draw.indices) > (size := self._subset_size(len(draw.indices))):
             kept, counts = spread_over(len(draw.indices), draw.repeats, size, rng.random())
-            draw, is_sample = (
-                self._if_enough(Draw(draw.table, draw.indices[kept], counts), draw),
-                True,
-            )
+            draw = self._if_enough(Draw(draw.table, draw.indices[kept], counts), draw)
+            is_sample = True
         if not self.cleans:
             return Subset(draw, total, is_sample)
         draw = self._if_enough(draw.keep(~is_wild(draw)), draw)

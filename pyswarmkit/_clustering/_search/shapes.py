@@ -16,13 +16,15 @@ from pyswarmkit._clustering._models.round import RoundClusters
 from pyswarmkit._clustering._search.particles import fit_mixture
 from pyswarmkit._clustering._search.settings import Settings
 
-_LLOYD_STEPS, _EM_STEPS = 8, 3
+_LLOYD_STEPS = 8
+_EM_STEPS = 3
 # Gaussians may move up to this share of the points, if that parts no more first neighbors.
 _MENDED_SHARE = 0.05
 # And so many times the doubtful points: a boundary drawn on a graph winds to avoid its edges.
 _LEEWAY = 3
 # Prototypes that are spread evenly: enough to sketch the clusters, or to trace their rims.
-_PROTOTYPES, _RIM_PROTOTYPES = 200, 4096
+_PROTOTYPES = 200
+_RIM_PROTOTYPES = 4096
 
 
 class Shapes:
@@ -42,8 +44,11 @@ class Shapes:
         labels: Labels,
         is_noise: NDArray[np.bool_],
     ) -> None:
-        self.subset, self.embedding, self.kept = subset, embedding, np.flatnonzero(~is_noise)
-        self.labels, self.weights = labels[self.kept], subset.weights[self.kept]
+        self.subset = subset
+        self.embedding = embedding
+        self.kept = np.flatnonzero(~is_noise)
+        self.labels = labels[self.kept]
+        self.weights = subset.weights[self.kept]
         self.centers = means_of(subset.points[self.kept], self.weights, self.labels)
         self.spacing = spacing
         places = np.where(is_noise, -1, np.cumsum(~is_noise) - 1)
@@ -51,7 +56,8 @@ class Shapes:
         self.n_doubtful = self._count_doubtful(self.labels)
 
     def simplest(self, settings: Settings) -> Clusters:
-        shape, found = settings.shape, None
+        shape = settings.shape
+        found = None
         if shape == "auto":
             found = self.round(settings.outliers)
         if found is None and shape != "connected":
@@ -61,7 +67,9 @@ class Shapes:
     def round(self, marks_noise: bool) -> Clusters | None:
         """Lloyd's steps will follow on all rows, so the labels must outlast some here."""
         rows = self.kept if marks_noise else slice(None)
-        points, weights, centers = self.subset.points[rows], self.subset.weights[rows], self.centers
+        points = self.subset.points[rows]
+        weights = self.subset.weights[rows]
+        centers = self.centers
         before = np.zeros(0, dtype=np.int32)
         for _ in range(_LLOYD_STEPS):
             labels, squares = nearest_centers(points, centers)
@@ -69,7 +77,8 @@ class Shapes:
                 return None
             if np.array_equal(labels, before):
                 break
-            centers, before = means_of(points, weights, labels), labels
+            centers = means_of(points, weights, labels)
+            before = labels
         variance = np.average(squares, weights=weights) / self.subset.n_varying
         return RoundClusters(self.subset.lift(centers), float(variance))
 
@@ -82,7 +91,8 @@ class Shapes:
             n_allowed = max(_LEEWAY * self.n_doubtful, is_better * _MENDED_SHARE * len(labels))
             is_whole = len(means) == len(self.centers) and np.unique(labels).size == len(means)
             if is_whole and (is_required or self._will_do(labels, n_allowed)):
-                centers, projection = self.subset.lift(self.centers), self.embedding.projection
+                centers = self.subset.lift(self.centers)
+                projection = self.embedding.projection
                 offsets = offsets - offsets.min()
                 return EllipticalClusters(centers, 1, projection, means, whiteners, offsets)
         return None
@@ -90,14 +100,17 @@ class Shapes:
     def connected(self, marks_noise: bool) -> Clusters:
         points = self.embedding.points[self.kept]
         chosen = _condense(points, self.labels, _RIM_PROTOTYPES if marks_noise else _PROTOTYPES)
-        prototypes, owners = points[chosen], self.labels[chosen]
+        prototypes = points[chosen]
+        owners = self.labels[chosen]
         radii = np.zeros(len(self.centers))
         if marks_noise and len(chosen) > 2:
             gaps = nearest_neighbors(prototypes, 2)[0][:, 1]
             radii = np.array([2 * np.quantile(gaps[own], 0.9) for own in members_of(owners)])
             # One that lies farther than that from the others was noise after all.
-            prototypes, owners = prototypes[gaps <= radii[owners]], owners[gaps <= radii[owners]]
-        centers, projection = self.subset.lift(self.centers), self.embedding.projection
+            prototypes = prototypes[gaps <= radii[owners]]
+            owners = owners[gaps <= radii[owners]]
+        centers = self.subset.lift(self.centers)
+        projection = self.embedding.projection
         return ConnectedClusters(centers, self.spacing**2, projection, prototypes, owners, radii)
 
     def _count_doubtful(self, labels: Labels) -> int:
@@ -119,6 +132,7 @@ def _condense(points: Floats, labels: Labels, n_even: int) -> Indices:
     while len(wrong := np.setdiff1d(np.flatnonzero(labels[nearest] != labels), kept)):
         added = wrong[np.unique(nearest[wrong], return_index=True)[1]]
         places, new = nearest_centers(points, points[added])
-        nearest, squares = np.where(new < squares, added[places], nearest), np.minimum(new, squares)
+        nearest = np.where(new < squares, added[places], nearest)
+        squares = np.minimum(new, squares)
         kept = np.union1d(kept, added)
     return kept

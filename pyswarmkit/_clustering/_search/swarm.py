@@ -54,11 +54,14 @@ _IN_FEW_COLUMNS: list[Role] = [
     (Viewpoint("given", 12), Pieces),
 ]
 # No more particles join if so many of the first agree so well on clusters that are so separated.
-_LEAST_AGREEING, _AGREED, _CLEAR = 3, 0.98, 0.9
+_LEAST_AGREEING = 3
+_AGREED = 0.98
+_CLEAR = 0.9
 # The pull of a particle's own best count and of the swarm's, as in [Kiranyaz2010].
 _ACCELERATION = 1.49
 # So many of the best candidates stand for the truth, with chances by softmax at this temperature.
-PANEL, TEMPERATURE = 32, 0.12
+PANEL = 32
+TEMPERATURE = 0.12
 # The share of its merit that one cluster keeps. People who cluster mostly have groups to find,
 # more often than the sets to which the merits were fitted.
 ONE_CLUSTER_SHARE = 0.6

@@ -9,7 +9,8 @@ from pyswarmkit._clustering._data.graph import Graph
 from pyswarmkit._clustering._data.views import Scale, principal_components
 
 # Joint moments are taken over at most so many points and principal components.
-_POINTS, _COLUMNS = 1000, 8
+_POINTS = 1000
+_COLUMNS = 8
 
 
 def table_terms(scale: Scale, graph: Graph, n_tied: int) -> dict[str, float]:

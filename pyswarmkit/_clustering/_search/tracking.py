@@ -14,7 +14,8 @@ from pyswarmkit._clustering._models.labeller import Labeller
 
 # An old cluster must have claimed this share of a new one's rows, and must have lain within so
 # many standard deviations of its mean.
-_LEAST_SHARE, _DEVIATIONS = 0.2, 3
+_LEAST_SHARE = 0.2
+_DEVIATIONS = 3
 
 
 class EarlierFit(NamedTuple):
@@ -30,7 +31,8 @@ class EarlierFit(NamedTuple):
         The pairs are those that share most weight, so the larger part of a split continues it,
         as does the larger party to a merger. `old` is what `labels_of` gave.
         """
-        new, table = _labels(labeller, subset), subset.table.in_units(self.labeller.units)
+        new = _labels(labeller, subset)
+        table = subset.table.in_units(self.labeller.units)
         shared = np.zeros((len(labeller.clusters.centers), len(self.labeller.clusters.centers)))
         np.add.at(shared, (new, old), subset.weights)
         shared[shared < _LEAST_SHARE * shared.sum(axis=1, keepdims=True)] = 0

@@ -28,7 +28,9 @@ SETTINGS = Settings(1, None, 0, "auto", None, "euclidean", False, 8, 100, frozen
 # Beyond so many clusters a set's boundaries count for more, as it has more to get right.
 _USUAL_COUNT = 25
 # About so many clusters of a candidate are kept, and so many points of a set with noise or without.
-_CLUSTERS, _NOISY_POINTS, _CLEAN_POINTS = 8, 300, 40
+_CLUSTERS = 8
+_NOISY_POINTS = 300
+_CLEAN_POINTS = 40
 # Between these shares of points that are not noise, a group goes from not counting to counting.
 _LABELLED = (0.3, 0.6)
 _NEARLY_BEST = 0.02
@@ -92,7 +94,8 @@ def meet_clusters(scale: Scale, truth: Labels, networks: Networks, rng: Generato
     candidates = swarm.candidates()
     terms = swarm.jury.terms(candidates)
     likenesses = [likeness(truth, candidate.labels(), scale.weights) for candidate in candidates]
-    rows, weights = [], []
+    rows = []
+    weights = []
     start = 0
     for candidate in candidates:
         votes = np.bincount(candidate.labels(), scale.weights) ** SIZE_POWER

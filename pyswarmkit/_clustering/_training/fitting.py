@@ -110,7 +110,9 @@ def _meet_one(
 
 def _by_cut_edges() -> Network:
     """A boundary separates more, the fewer edges cross it beside the middle of its smaller side."""
-    first, second, last = np.zeros((len(BOUNDARY_TERMS) + 1, 16)), np.eye(17, 16), np.eye(17, 1)
+    first = np.zeros((len(BOUNDARY_TERMS) + 1, 16))
+    second = np.eye(17, 16)
+    last = np.eye(17, 1)
     first[BOUNDARY_TERMS.index("small_bisection"), 0] = -1
     # The bias keeps the unit above its threshold, and the last layer takes it away again.
     first[-1, 0] = 10

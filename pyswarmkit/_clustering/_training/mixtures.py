@@ -44,12 +44,14 @@ def _root(rng: Generator, d: Any, stretch: float) -> Floats:
 
 def _packed(rng: Generator, roots: list[Floats], gaps: Floats) -> Floats:
     """Centers, each as near to the others as its gap, in deviations along their best axis."""
-    d, centers = len(roots[0]), [np.zeros(len(roots[0]))]
+    d = len(roots[0])
+    centers = [np.zeros(len(roots[0]))]
     covariances = np.array([root.T @ root for root in roots])
     span = min(d, int(log_uniform(rng, 2, 3 * d + 2)))
     for number, gap in enumerate(gaps[1:], 1):
         inverses = np.linalg.inv((covariances[:number] + covariances[number]) / 2)
-        center, way = centers[rng.integers(number)], np.pad(rng.normal(size=span), (0, d - span))
+        center = centers[rng.integers(number)]
+        way = np.pad(rng.normal(size=span), (0, d - span))
         way /= np.sqrt(np.einsum("i,cij,j->c", way, inverses, way).max())
         while True:
             apart = center - np.array(centers)
@@ -63,7 +65,9 @@ def _packed(rng: Generator, roots: list[Floats], gaps: Floats) -> Floats:
 
 def blobs(rng: Generator) -> Parts:
     """Of unequal sizes, spreads and shapes, from overlapping to far apart."""
-    d, count, law = _columns(rng), int(log_uniform(rng, 2, 26)), _law(rng)
+    d = _columns(rng)
+    count = int(log_uniform(rng, 2, 26))
+    law = _law(rng)
     count = min(count, 6) if d == 1 else count
     stretch = rng.choice([0, rng.uniform(0, 0.9)]) / max(1, d / 4) ** 0.3
     spreads = np.exp(rng.choice([0, rng.uniform(0, 0.7)]) * rng.normal(size=count) / d**0.25)
@@ -90,7 +94,8 @@ def lattice(rng: Generator) -> Parts:
     """Equal blobs in rows, which look even from afar."""
     sides = rng.integers(1, 7, 2) + np.array([1, 0]) if rng.random() < 0.8 else (2, 2, 2)
     centers = _grid(rng, sides)
-    n, law = int(log_uniform(rng, 30, min(600, 5000 / len(centers)))), _law(rng)
+    n = int(log_uniform(rng, 30, min(600, 5000 / len(centers))))
+    law = _law(rng)
     centers *= log_uniform(rng, max(2.9, 7 / n**0.2), 6)
     return [center + _draws(rng, law, n, len(sides)) for center in centers]
 
@@ -106,8 +111,10 @@ def large_lattice(rng: Generator) -> Parts:
 
 def overlapping(rng: Generator) -> Parts:
     """A few Gaussians with hardly a valley between them, but rows enough to show it."""
-    d, count = min(_columns(rng), 10), rng.choice([2, 2, 3, 4, 5])
-    n, stretch = int(log_uniform(rng, 120, 1200)), rng.choice([0, 0.4])
+    d = min(_columns(rng), 10)
+    count = rng.choice([2, 2, 3, 4, 5])
+    n = int(log_uniform(rng, 120, 1200))
+    stretch = rng.choice([0, 0.4])
     roots = [_root(rng, d, stretch) for _ in range(count)]
     centers = _packed(rng, roots, np.full(count, 7.5 / n**0.19 * rng.uniform(1, 1.25)))
     return [c + rng.normal(size=(n, d)) @ root for c, root in zip(centers, roots, strict=True)]
@@ -115,7 +122,9 @@ def overlapping(rng: Generator) -> Parts:
 
 def crossing(rng: Generator) -> Parts:
     """Long Gaussians that meet at an angle."""
-    count, n, parts = rng.integers(2, 4), int(log_uniform(rng, 100, 900)), []
+    count = rng.integers(2, 4)
+    n = int(log_uniform(rng, 100, 900))
+    parts = []
     skew = rng.choice([0, rng.uniform(0, 1)])
     for angle in (np.arange(count) + rng.uniform(-0.2, 0.2, count)) * np.pi / count:
         along = rng.normal(
@@ -128,7 +137,8 @@ def crossing(rng: Generator) -> Parts:
 
 def rare(rng: Generator) -> Parts:
     """Small groups beside large ones."""
-    d, count = max(_columns(rng), 2), rng.integers(2, 9)
+    d = max(_columns(rng), 2)
+    count = rng.integers(2, 9)
     sizes = np.geomspace(log_uniform(rng, 500, 3500), log_uniform(rng, 10, 80), count).astype(int)
     roots = [_root(rng, d, 0.15)] * count
     centers = _packed(rng, roots, log_uniform(rng, 6, 16, count) + d**0.5 / 4)
@@ -149,8 +159,10 @@ def outpost(rng: Generator) -> Parts:
 
 def directions(rng: Generator) -> Parts:
     """Unit vectors about random directions, as embeddings of faces or topics are."""
-    d, usual = int(log_uniform(rng, 48, 300)), log_uniform(rng, 5, 80)
-    count, noise = int(log_uniform(rng, 2, 1500 / usual)), log_uniform(rng, 0.4, 0.6 + usual / 40)
+    d = int(log_uniform(rng, 48, 300))
+    usual = log_uniform(rng, 5, 80)
+    count = int(log_uniform(rng, 2, 1500 / usual))
+    noise = log_uniform(rng, 0.4, 0.6 + usual / 40)
     sizes = np.maximum(usual * np.exp(rng.uniform(0, 0.5) * rng.normal(size=count)), 4).astype(int)
     pairs = zip(normalize(rng.normal(size=(count, d))), sizes, strict=True)
     return [normalize(way + rng.normal(0, noise / d**0.5, (n, d))) for way, n in pairs]
@@ -158,12 +170,15 @@ def directions(rng: Generator) -> Parts:
 
 def measurements(rng: Generator) -> Parts:
     """A few overlapping classes, seen through correlated, skewed and coarse columns."""
-    count, hidden = int(log_uniform(rng, 2, 9)), rng.integers(2, 9)
-    d, usual = hidden + int(log_uniform(rng, 1, 30)), log_uniform(rng, 30, 2400 / count)
+    count = int(log_uniform(rng, 2, 9))
+    hidden = rng.integers(2, 9)
+    d = hidden + int(log_uniform(rng, 1, 30))
+    usual = log_uniform(rng, 30, 2400 / count)
     roots = [_root(rng, hidden, 0.3) * np.exp(0.2 * rng.normal()) for _ in range(count)]
     centers = _packed(rng, roots, log_uniform(rng, 2.8, 5.5) * log_uniform(rng, 1, 1.6, count))
     sizes = np.maximum(usual * np.exp(0.5 * rng.normal(size=count)), 12).astype(int)
-    law, triples = _law(rng), zip(centers, sizes, roots, strict=True)
+    law = _law(rng)
+    triples = zip(centers, sizes, roots, strict=True)
     factors = np.vstack([c + _draws(rng, law, n, hidden) @ root for c, n, root in triples])
     X = scale(factors @ rng.normal(size=(hidden, d)))
     X += log_uniform(rng, 0.03, 0.5) * log_uniform(rng, 0.5, 2, d) * rng.normal(size=X.shape)
@@ -176,8 +191,11 @@ def measurements(rng: Generator) -> Parts:
 
 def side_by_side(rng: Generator) -> Parts:
     """Long Gaussians that lie nearly parallel."""
-    d, n, length = rng.choice([2, 2, 3, 6]), int(log_uniform(rng, 60, 600)), log_uniform(rng, 4, 40)
-    spreads, turn = np.append(length, np.ones(d - 1)), _root(rng, d, 0)
+    d = rng.choice([2, 2, 3, 6])
+    n = int(log_uniform(rng, 60, 600))
+    length = log_uniform(rng, 4, 40)
+    spreads = np.append(length, np.ones(d - 1))
+    turn = _root(rng, d, 0)
     places = np.cumsum(rng.uniform(4, 8, rng.integers(2, 5)))
     centers = [np.pad([rng.normal(0, length / 2), place], (0, d - 2)) for place in places]
     return [rng.normal(center, spreads, (n, d)) @ turn for center in centers]
@@ -185,21 +203,25 @@ def side_by_side(rng: Generator) -> Parts:
 
 def modes(rng: Generator) -> Parts:
     """Skewed modes on one or two columns, whose spreads grow with their means."""
-    spread, d, n = rng.uniform(0.1, 0.35), rng.integers(1, 3), int(log_uniform(rng, 60, 1000))
+    spread = rng.uniform(0.1, 0.35)
+    d = rng.integers(1, 3)
+    n = int(log_uniform(rng, 60, 1000))
     logs = np.cumsum(spread * rng.uniform(5, 10, rng.integers(2, 5)))
     return [rng.lognormal(mean, spread, (n, d)) for mean in logs]
 
 
 def stays(rng: Generator) -> Parts:
     """Small places far apart, between which the corpus lays roads."""
-    count, n = rng.integers(2, 7), log_uniform(rng, 60, 500)
+    count = rng.integers(2, 7)
+    n = log_uniform(rng, 60, 500)
     centers = _packed(rng, [np.eye(2)] * count, log_uniform(rng, 40, 300, count))
     return [rng.normal(center, 1, (int(n * log_uniform(rng, 0.5, 2)), 2)) for center in centers]
 
 
 def single(rng: Generator) -> Parts:
     """One group: normal, even, skewed or heavy in the tails."""
-    d, n = _columns(rng), int(log_uniform(rng, 15, 3500))
+    d = _columns(rng)
+    n = int(log_uniform(rng, 15, 3500))
     if rng.random() < 0.25:
         return [rng.lognormal(0, rng.uniform(0.4, 1), (n, d))]
     if rng.random() < 0.15:
@@ -216,8 +238,11 @@ def plain(rng: Generator) -> Parts:
 
 def large(rng: Generator) -> Parts:
     """So many rows that the least departure from a Gaussian is beyond chance."""
-    d, count, law = rng.choice([1, 2, 2, 2, 3, 5, 12]), rng.choice([1, 1, 1, 2, 3]), _law(rng)
-    n, roots = int(log_uniform(rng, 2000, 16_000 / count)), [_root(rng, d, 0.3)] * count
+    d = rng.choice([1, 2, 2, 2, 3, 5, 12])
+    count = rng.choice([1, 1, 1, 2, 3])
+    law = _law(rng)
+    n = int(log_uniform(rng, 2000, 16_000 / count))
+    roots = [_root(rng, d, 0.3)] * count
     if count == 1 and rng.random() < 0.3:
         return [rng.gamma(log_uniform(rng, 1, 4), size=(n, d))]
     centers = _packed(rng, roots, log_uniform(rng, 3.5, 7, count))
@@ -226,7 +251,9 @@ def large(rng: Generator) -> Parts:
 
 def crowds(rng: Generator) -> Parts:
     """Hundreds of directions, of which a sample holds a few rows each, or only one."""
-    d, usual, noise = int(log_uniform(rng, 64, 256)), log_uniform(rng, 4, 12), rng.uniform(0.5, 0.8)
+    d = int(log_uniform(rng, 64, 256))
+    usual = log_uniform(rng, 4, 12)
+    noise = rng.uniform(0.5, 0.8)
     sizes = 1 + rng.poisson(usual - 1, int(log_uniform(rng, 2500, 12_000) / usual))
     ways = normalize(rng.normal(size=(len(sizes), d))).repeat(sizes, axis=0)
     return np.split(normalize(rng.normal(ways, noise / d**0.5)), np.cumsum(sizes)[:-1])

@@ -39,7 +39,8 @@ _R_TABLES = {
 }
 _LOADERS = {"iris": datasets.load_iris, "wine": datasets.load_wine, "digits": datasets.load_digits}
 NAMES = [*_LOADERS, *_R_TABLES]
-_LEAST_ROWS, _MOST_ROWS = 50, 2000
+_LEAST_ROWS = 50
+_MOST_ROWS = 2000
 # A column is left out if it lacks more than this share of its cells.
 _MOST_MISSING = 0.2
 

@@ -17,10 +17,13 @@ from pyswarmkit._clustering._training.examples import Choice, Examples
 # Draws the rows of a batch, with the map from their outputs to the gradient of its loss.
 Batches = Callable[[Generator], tuple[np.ndarray, Callable[[Floats], Floats]]]
 
-_BATCH_ROWS, _BATCH_SETS = 512, 16
-_RATE, _WARM_UP = 0.01, 100
+_BATCH_ROWS = 512
+_BATCH_SETS = 16
+_RATE = 0.01
+_WARM_UP = 100
 # The share of the way that Adam's two moments move in a step.
-_FIRST_MOMENT, _SECOND_MOMENT = 0.1, 0.005
+_FIRST_MOMENT = 0.1
+_SECOND_MOMENT = 0.005
 # In a choice by softmax, a merit that is higher by this much is e times as likely.
 _TEMPERATURE = 0.04
 

@@ -68,7 +68,8 @@ def _arc(rng: Generator, n: int, is_even: bool) -> Floats:
 def _stroke(rng: Generator, n: int, is_even: bool) -> Floats:
     """A smooth line, or one with corners."""
     knots = np.cumsum(np.exp(1j * np.cumsum(rng.uniform(-1.9, 1.9, rng.integers(3, 7)))))
-    ticks, places = np.arange(len(knots)), np.linspace(0, len(knots) - 1, 200)
+    ticks = np.arange(len(knots))
+    places = np.linspace(0, len(knots) - 1, 200)
     is_smooth = rng.random() < 0.6
     curve = CubicSpline(ticks, knots)(places) if is_smooth else np.interp(places, ticks, knots)
     curve = (curve - curve.mean()) / np.abs(curve - curve.mean()).max()
@@ -77,7 +78,8 @@ def _stroke(rng: Generator, n: int, is_even: bool) -> Floats:
 
 def _letter(rng: Generator, n: int, is_even: bool) -> Floats:
     """A spine with arms, as in E, T or a comb."""
-    points, count = _square(rng, 3 * n, is_even), int(rng.integers(1, 6))
+    points = _square(rng, 3 * n, is_even)
+    count = int(rng.integers(1, 6))
     width = max(rng.uniform(0.2, 0.6) / max(count, 2), 1.5 / n**0.5)
     places = np.linspace(width - 1, 1 - width, count) if count > 1 else rng.uniform(-0.8, 0.8)
     is_arm = np.abs(points[:, 1:] - places).min(axis=1) < width
@@ -97,9 +99,12 @@ def _core(points: Floats) -> tuple[Floats, float]:
 
 def collage(rng: Generator) -> Parts:
     """Figures of many sizes and densities, each put beside or inside the others."""
-    count, is_even = int(log_uniform(rng, 2, 12)), rng.random() < 0.2
-    usual, unequal = log_uniform(rng, 60, 2400 / count**0.7), rng.uniform(0, 0.9)
-    kinds, roomy = rng.choice(len(_FIGURES), rng.choice([1, 3, 9])), log_uniform(rng, 1.5, 12)
+    count = int(log_uniform(rng, 2, 12))
+    is_even = rng.random() < 0.2
+    usual = log_uniform(rng, 60, 2400 / count**0.7)
+    unequal = rng.uniform(0, 0.9)
+    kinds = rng.choice(len(_FIGURES), rng.choice([1, 3, 9]))
+    roomy = log_uniform(rng, 1.5, 12)
     parts: Parts = []
     cores: Parts = []
     spacings: list[float] = []
@@ -112,9 +117,11 @@ def collage(rng: Generator) -> Parts:
         core, spacing = _core(part)
         shift = np.zeros(2)
         if parts:
-            others, gap = KDTree(np.vstack(cores)), log_uniform(rng, 1.1, roomy)
+            others = KDTree(np.vstack(cores))
+            gap = log_uniform(rng, 1.1, roomy)
             needed = gap * np.maximum(spacing, np.repeat(spacings, list(map(len, cores))))
-            shift, step = cores[rng.integers(len(cores))].mean(axis=0), rng.normal(size=2)
+            shift = cores[rng.integers(len(cores))].mean(axis=0)
+            step = rng.normal(size=2)
             step /= np.linalg.norm(step)
             while (lack := _lack(others, needed, core + shift)) > 0:
                 shift = shift + step * max(lack, spacing / 3)
@@ -131,20 +138,24 @@ def _lack(others: KDTree, needed: Floats, points: Floats) -> float:
 
 def carved(rng: Generator) -> Parts:
     """Even ground, parted by narrow gaps: circles, waves or the edges of cells."""
-    n, count = int(log_uniform(rng, 400, 5000)), rng.integers(2, 5)
+    n = int(log_uniform(rng, 400, 5000))
+    count = rng.integers(2, 5)
     points = _square(rng, n, is_even := rng.random() < 0.25)
     gap = log_uniform(rng, 0.7 if is_even else 0.9, 3) * 2 / n**0.5
     if (kind := rng.integers(3)) == 0:
         seeds = rng.uniform(-1, 1, (count + rng.integers(5), 2))
         distances, owners = KDTree(seeds).query(points, 2)
         apart = np.linalg.norm(seeds[owners[:, 0]] - seeds[owners[:, 1]], axis=1)
-        labels, margins = owners[:, 0], np.diff(distances**2)[:, 0] / (2 * apart)
+        labels = owners[:, 0]
+        margins = np.diff(distances**2)[:, 0] / (2 * apart)
     else:
         if kind == 1:
             points = points[np.hypot(*points.T) < 1]
-            levels, slopes = np.hypot(*points.T), np.ones(1)
+            levels = np.hypot(*points.T)
+            slopes = np.ones(1)
         else:
-            height, rate = rng.uniform(0, 0.2), rng.uniform(2, 9)
+            height = rng.uniform(0, 0.2)
+            rate = rng.uniform(2, 9)
             levels = (points[:, 1] + 1 + height * np.sin(rate * points[:, 0])) / 2
             slopes = np.hypot(1, height * rate * np.cos(rate * points[:, 0])) / 2
         edges = (np.arange(1, count) + rng.uniform(-0.2, 0.2, count - 1)) / count
@@ -157,7 +168,9 @@ def carved(rng: Generator) -> Parts:
 
 def interleaved(rng: Generator, n_rows: int | None = None) -> Parts:
     """Spirals, rings within rings, moons or parallel lines, whose arms are 1 apart."""
-    count, kind, t = rng.integers(2, 5), rng.integers(4), np.linspace(0, 1, 400)
+    count = rng.integers(2, 5)
+    kind = rng.integers(4)
+    t = np.linspace(0, 1, 400)
     if kind == 0:
         count = np.minimum(count, 3)
         angles = rng.uniform(1.5, 3) + t * rng.uniform(4, 13)
@@ -170,22 +183,28 @@ def interleaved(rng: Generator, n_rows: int | None = None) -> Parts:
         arc = 2 * np.exp(1j * np.pi * t)
         curves = [arc, 2 + rng.uniform(0, 1.2) * 1j - arc]
     else:
-        length, height = log_uniform(rng, 3, 20), rng.choice([0, 0.6])
+        length = log_uniform(rng, 3, 20)
+        height = rng.choice([0, 0.6])
         curves = [length * t + 1j * (row + height * np.sin(length * t)) for row in range(count)]
     lengths = np.array([np.abs(np.diff(curve)).sum() for curve in curves])
-    is_even, width = rng.random() < 0.5, log_uniform(rng, 0.02, 0.33)
+    is_even = rng.random() < 0.5
+    width = log_uniform(rng, 0.02, 0.33)
     is_line = is_even and width < 0.15
     per_length = log_uniform(rng, 2, 30) if is_line else log_uniform(rng, 12, 90)
     sizes = per_length * (lengths if rng.random() < 0.5 else np.full(len(curves), lengths.max()))
     sizes = np.maximum(sizes * (n_rows or min(sizes.sum(), 4000)) / sizes.sum(), 40).astype(int)
-    pairs, seed = zip(curves, sizes, strict=True), rng.integers(2**32)
+    pairs = zip(curves, sizes, strict=True)
+    seed = rng.integers(2**32)
     return [_along(np.random.default_rng([seed, n]), c, n, width, is_even) for c, n in pairs]
 
 
 def touching(rng: Generator) -> Parts:
     """Even discs or diamonds that touch, or that a thin bridge joins."""
-    n, is_even, is_diamond = log_uniform(rng, 35, 500), rng.random() < 0.5, rng.random() < 0.3
-    parts, bridge = [], rng.choice([0, rng.uniform(0.2, 0.8)])
+    n = log_uniform(rng, 35, 500)
+    is_even = rng.random() < 0.5
+    is_diamond = rng.random() < 0.3
+    parts = []
+    bridge = rng.choice([0, rng.uniform(0.2, 0.8)])
     cells = rng.permutation(9)[: rng.integers(2, 10)] if rng.random() < 0.5 else range(2)
     for cell in cells:
         points = _square(rng, int(n * 1.5), is_even)
@@ -199,18 +218,24 @@ def touching(rng: Generator) -> Parts:
 
 def patches(rng: Generator) -> Parts:
     """Dense patches in or beside a sparse cloud of as many points."""
-    d, n = rng.choice([2, 2, 2, 3, 5]), int(log_uniform(rng, 80, 700))
+    d = rng.choice([2, 2, 2, 3, 5])
+    n = int(log_uniform(rng, 80, 700))
     parts = [rng.normal(size=(n, d))]
     for way in np.vstack([np.eye(d), -np.eye(d)])[rng.permutation(2 * d)[: rng.choice([1, 1, 2])]]:
-        spread, size = log_uniform(rng, 0.03, 0.2), int(n * log_uniform(rng, 0.4, 1.5))
+        spread = log_uniform(rng, 0.03, 0.2)
+        size = int(n * log_uniform(rng, 0.4, 1.5))
         parts.append(rng.normal(way * rng.uniform(0.3 + 3 * spread, 2.5), spread, (size, d)))
     return parts
 
 
 def solids(rng: Generator) -> Parts:
     """Balls within shells, linked rings or curves of sines, in three or more columns."""
-    count, n, kind = rng.integers(2, 5), int(log_uniform(rng, 120, 700)), rng.integers(3)
-    parts, noise, d = [], log_uniform(rng, 0.02, 0.12), int(log_uniform(rng, 3, 100))
+    count = rng.integers(2, 5)
+    n = int(log_uniform(rng, 120, 700))
+    kind = rng.integers(3)
+    parts = []
+    noise = log_uniform(rng, 0.02, 0.12)
+    d = int(log_uniform(rng, 3, 100))
     for number in range(count):
         turns = rng.uniform(0, 2 * np.pi, n)
         if kind == 0:
@@ -218,7 +243,8 @@ def solids(rng: Generator) -> Parts:
             part = ways / np.linalg.norm(ways, axis=1)[:, None] * number if number else ways * 0.12
         elif kind == 1:
             part = np.zeros((n, 3))
-            part[:, 0], part[:, 1 + number % 2] = np.cos(turns) + 1.35 * number, np.sin(turns)
+            part[:, 0] = np.cos(turns) + 1.35 * number
+            part[:, 1 + number % 2] = np.sin(turns)
         else:
             part = np.sin(turns[:, None] + (number + 1) * np.linspace(0, 6, d + 10))
         parts.append(part + rng.normal(0, noise * (4 if kind == 2 else 0.8), part.shape))
@@ -227,12 +253,15 @@ def solids(rng: Generator) -> Parts:
 
 def tracks(rng: Generator) -> Parts:
     """Random walks side by side, which are clumps on a string at every scale."""
-    n, d = int(log_uniform(rng, 300, 2500)), rng.choice([2, 2, 3])
+    n = int(log_uniform(rng, 300, 2500))
+    d = rng.choice([2, 2, 3])
     times = np.linspace(0, 1, n)
     if rng.random() < 0.5:
         times = np.cumsum(np.exp(gaussian_filter1d(rng.normal(0, 3, n), 5)))
         times /= times[-1]
-    parts, height, drifts = [], 0.0, rng.random() < 0.4
+    parts = []
+    height = 0.0
+    drifts = rng.random() < 0.4
     for _ in range(rng.integers(1, 6)):
         walk = np.cumsum(rng.normal(size=(n, d)), axis=0) / n**0.5
         if drifts:

@@ -106,7 +106,8 @@ def pictures(rng: Generator) -> Parts:
     count = int(log_uniform(rng, 3, 40))
     sizes = _sizes(rng, count, count * log_uniform(rng, 8, 1500 / count**1.1))
     labels = np.repeat(np.arange(count), sizes)
-    n, d = len(labels), int(log_uniform(rng, 30, 200))
+    n = len(labels)
+    d = int(log_uniform(rng, 30, 200))
     decay = np.arange(1, d + 1) ** -rng.uniform(0.3, 0.9)
     decay /= np.linalg.norm(decay)
     X = (rng.normal(size=(count, d)) * decay)[labels]
@@ -141,7 +142,8 @@ def texts(rng: Generator) -> Parts:
 
 def usual_and_faulty(rng: Generator) -> Parts:
     """One tight class, and wider ones that trail away from it, as the sick do from the healthy."""
-    count, d = rng.choice([2, 2, 2, 3, 4, 5]), int(log_uniform(rng, 4, 90))
+    count = rng.choice([2, 2, 2, 3, 4, 5])
+    d = int(log_uniform(rng, 4, 90))
     sizes = np.sort(_sizes(rng, count, log_uniform(rng, 70, 2000)))[::-1]
     hidden = min(d, int(rng.integers(3, 12)))
     parts = [rng.normal(size=(sizes[0], hidden))]
@@ -157,7 +159,8 @@ def usual_and_faulty(rng: Generator) -> Parts:
 
 def _answers(rng: Generator, labels: np.ndarray, strength: float) -> Floats:
     """Columns for one question, whose answers depend on the class by `strength`."""
-    count, kind = labels.max() + 1, rng.integers(4)
+    count = labels.max() + 1
+    kind = rng.integers(4)
     effects = strength * rng.permutation(np.linspace(-1, 1, count))[labels]
     if kind == 0:
         counts = rng.poisson(log_uniform(rng, 0.4, 8) * np.exp(0.7 * effects))[:, None]
@@ -245,7 +248,8 @@ def independent(rng: Generator) -> Parts:
 
 def continuum(rng: Generator) -> Parts:
     """One group, of a few continuous traits: as they are, with heavy tails, or as ratings."""
-    n, d = int(log_uniform(rng, 80, 3000)), int(log_uniform(rng, 2, 80))
+    n = int(log_uniform(rng, 80, 3000))
+    d = int(log_uniform(rng, 2, 80))
     n_traits = int(log_uniform(rng, 1, 8))
     X = scale(rng.normal(size=(n, n_traits)) @ rng.normal(size=(n_traits, d)))
     X += log_uniform(rng, 0.3, 2) * rng.normal(size=(n, d))
@@ -260,7 +264,8 @@ def continuum(rng: Generator) -> Parts:
 
 def series(rng: Generator) -> Parts:
     """Stationary series, in which each row is near the last. Several are regimes apart."""
-    n, d = int(log_uniform(rng, 200, 1500)), int(log_uniform(rng, 2, 40))
+    n = int(log_uniform(rng, 200, 1500))
+    d = int(log_uniform(rng, 2, 40))
     memory = rng.uniform(0.5, 0.93)
     shocks = rng.normal(0, (1 - memory**2) ** 0.5, (rng.choice([1, 1, 1, 2, 3]), n, d))
     rows = lfilter([1], [1, -memory], shocks, axis=1)

@@ -33,7 +33,8 @@ class _TaskPlugin(WorkerPlugin):
         self._task = task
 
     def setup(self, worker: Any) -> None:
-        self._thread, self._lock = threading.local(), threading.Lock()
+        self._thread = threading.local()
+        self._lock = threading.Lock()
         self._begun: set[int] = set()
         self._is_closed = False
 
@@ -79,9 +80,12 @@ class DaskPool(ExecutorPool):
 
     def __init__(self, task: bytes | Isolated, executor: Any, depth: float, skips: bool) -> None:
         super().__init__(_evaluate, executor, None, depth, skips)
-        self._client, self._name = executor._client, f"pyswarmkit-{uuid.uuid4().hex}"
+        self._client = executor._client
+        self._name = f"pyswarmkit-{uuid.uuid4().hex}"
         self._numbers: WeakKeyDictionary[Future[Any], int] = WeakKeyDictionary()
-        self._counter, self._size, self._size_expiry = count(), 1, 0.0
+        self._counter = count()
+        self._size = 1
+        self._size_expiry = 0.0
         try:
             self._client.register_plugin(_TaskPlugin(task), name=self._name)
         except BaseException:

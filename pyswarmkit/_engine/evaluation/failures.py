@@ -11,7 +11,8 @@ class Failures(Stored):
     _STORED = ("count", "first")
 
     def __init__(self) -> None:
-        self.count, self.first = 0, ""
+        self.count = 0
+        self.first = ""
 
     def replace(self, values: Any, blank: Any) -> Any:
         """Count the failures among `values`, and put `blank` in their place."""

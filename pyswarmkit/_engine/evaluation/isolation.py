@@ -55,7 +55,8 @@ class Isolated:
 
         While the executor `has_calls` that it could not cancel, they may start more.
         """
-        supervisors, deadline = set(), time.monotonic() + GRACE
+        supervisors = set()
+        deadline = time.monotonic() + GRACE
         while True:
             is_last = not has_calls() or time.monotonic() > deadline
             for process in psutil.Process().children(recursive=True):
@@ -92,7 +93,8 @@ class Processes:
         self._environment = {**defaults, **inherited}
         self._idle: list[WorkerProcess] = []
         self._busy: set[WorkerProcess] = set()
-        self._lock, self._is_closed = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._is_closed = False
         self.last_use = time.monotonic()
 
     def __call__(self, x: Floats, _unique: object = None) -> Any:
@@ -127,7 +129,9 @@ class Processes:
     def close(self) -> None:
         """Kill the evaluations that are under way, and let the idle processes exit."""
         with self._lock:
-            self._is_closed, idle, self._idle = True, self._idle, []
+            self._is_closed = True
+            idle = self._idle
+            self._idle = []
             for process in self._busy:
                 process.kill()
         for process in idle:
@@ -162,7 +166,8 @@ class Processes:
 def _forget_hosted() -> None:
     """A fork has neither the processes nor the thread that may have held the lock."""
     global _hosted, _lock
-    _hosted, _lock = {}, threading.Lock()
+    _hosted = {}
+    _lock = threading.Lock()
 
 
 _hosted: dict[str, Processes] = {}

@@ -60,7 +60,9 @@ class MapPool(Pool):
     """A lazy map is read one value at a time, so the run can stop between them."""
 
     def __init__(self, task: Callable[[Floats], Any], mapper: Mapper, n_blocks: int | None) -> None:
-        self._task, self._mapper, self.n_blocks = task, mapper, n_blocks
+        self._task = task
+        self._mapper = mapper
+        self.n_blocks = n_blocks
         self._parcels: deque[Chunk] = deque()
         self._values: Iterator[Any] = iter(())
         self._is_eager = False
@@ -72,7 +74,8 @@ class MapPool(Pool):
         values = self._mapper(self._task, [chunk.points for chunk in chunks])
         if isinstance(values, list) and len(values) != len(chunks):
             raise ValueError(f"workers returned {len(values)} results for {len(chunks)} inputs.")
-        self._values, self._is_eager = iter(values), isinstance(values, list)
+        self._values = iter(values)
+        self._is_eager = isinstance(values, list)
         self._parcels.extend(chunks)
 
     def collect(self, seconds: float) -> Evaluated | None:
@@ -101,8 +104,11 @@ class ExecutorPool(Pool):
         depth: float,
         skips: bool = False,
     ) -> None:
-        self._task, self._executor, self.n_blocks = task, executor, n_blocks
-        self._depth, self._skips = depth, skips
+        self._task = task
+        self._executor = executor
+        self.n_blocks = n_blocks
+        self._depth = depth
+        self._skips = skips
         self._out: dict[Future[Any], Chunk] = {}
         self._done: SimpleQueue[Future[Any]] = SimpleQueue()
 

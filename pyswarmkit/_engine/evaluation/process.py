@@ -117,7 +117,8 @@ def main(handle: int) -> None:
     task = None
     with supervisor.connect(handle) as connection, suppress(EOFError, ConnectionError):
         while (message := connection.recv()) is not None:
-            value, remote_traceback = None, None
+            value = None
+            remote_traceback = None
             try:
                 if task is None:
                     task = pickle.loads(message)
@@ -125,7 +126,8 @@ def main(handle: int) -> None:
                 else:
                     value = task(message)
             except Exception as error:
-                value, remote_traceback = error, traceback.format_exc()
+                value = error
+                remote_traceback = traceback.format_exc()
             connection.send((_pickled(value), remote_traceback))
 
 

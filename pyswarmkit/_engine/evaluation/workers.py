@@ -18,7 +18,8 @@ from pyswarmkit._engine.problem.options import Options
 
 _MOST_WORKERS = 4096
 # Chunks out for each worker. A queue hides the delay of sending, but its points grow stale.
-_SYNCHRONOUS_DEPTH, _REMOTE_DEPTH = 2, 1.1
+_SYNCHRONOUS_DEPTH = 2
+_REMOTE_DEPTH = 1.1
 
 
 def check_workers(name: str, workers: Any) -> None:
@@ -143,7 +144,8 @@ class Workers:
             isolated = Isolated(task.pickled(), self.timeout, self.skips)
             processes = Processes(isolated, _thread_limits(self.count))
         threads = ThreadPoolExecutor(self.count, "pyswarmkit")
-        depth, has_ended = 1 if self.is_asynchronous else _SYNCHRONOUS_DEPTH, False
+        depth = 1 if self.is_asynchronous else _SYNCHRONOUS_DEPTH
+        has_ended = False
         try:
             pool: Pool = ExecutorPool(processes or task, threads, n_blocks, depth)
             # A function that is expected to crash must not run in this process.

@@ -34,7 +34,8 @@ class Ending(Enum):
     CALLBACK = 99, "`callback` asked to stop."
 
     def __init__(self, status: int, message: str) -> None:
-        self.status, self.message = status, message
+        self.status = status
+        self.message = message
 
     @property
     def is_at_limit(self) -> bool:

@@ -10,7 +10,8 @@ from pyswarmkit._engine.search.listed import ListedPoints
 from pyswarmkit._engine.search.method import Method
 from pyswarmkit._ext.engine.search import Search
 
-_N_LINES, _N_STEPS = 3, 13
+_N_LINES = 3
+_N_STEPS = 13
 
 
 @dataclass
@@ -21,13 +22,15 @@ class FirstSample(Method):
         return False
 
     def _launch(self, launch: Launch) -> Search:
-        problem, center = launch.problem, launch.region.center
+        problem = launch.problem
+        center = launch.region.center
         if problem.dim == 0:
             return ListedPoints(problem.space, np.empty((1, 0)))
         starts, ends = launch.generator.random((2, _N_LINES, problem.dim))
         # In few dimensions two random points may be close, so one variable spans its range.
         across = np.arange(_N_LINES), launch.generator.integers(problem.dim, size=_N_LINES)
-        starts[across], ends[across] = 0.1 * starts[across], 1 - 0.1 * ends[across]
+        starts[across] = 0.1 * starts[across]
+        ends[across] = 1 - 0.1 * ends[across]
         lines = launch.region.at(np.linspace(starts, ends, _N_STEPS).reshape(-1, problem.dim))
         is_new = not (launch.guesses == center).all(axis=1).any()
         return ListedPoints(problem.space, np.vstack([launch.guesses, *[center] * is_new, lines]))

@@ -35,8 +35,10 @@ class Plan(Stored):
     is_frugal = False
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
-        self.problem, self.limits = problem, limits
-        self.is_rugged, self.minima = False, Minima(problem)
+        self.problem = problem
+        self.limits = limits
+        self.is_rugged = False
+        self.minima = Minima(problem)
 
     def first(self, engine: Engine) -> Turn:
         raise NotImplementedError
@@ -69,7 +71,8 @@ class Plan(Stored):
 
     def set_limits(self, engine: Engine) -> None:
         """Called at the start and on resuming. A plan may hold part of the budget back."""
-        engine.maxfev, engine.maxiter = self.limits.maxfev, self.limits.maxiter
+        engine.maxfev = self.limits.maxfev
+        engine.maxiter = self.limits.maxiter
         engine.counts_iterations = True
 
     def extend(self) -> None:
@@ -109,7 +112,8 @@ class Plan(Stored):
         is_minimum = result.success or self.minima.is_led_by(best)
         is_minimum &= best.violation == 0 and bool(np.isfinite(best.value))
         table = self.minima.including(best) if is_minimum else self.minima.table
-        result.xl, result.funl = self.problem.space.decode(table[:, 1:]), table[:, 0].copy()
+        result.xl = self.problem.space.decode(table[:, 1:])
+        result.funl = table[:, 0].copy()
         if result.status == Ending.UNBOUNDED.status and len(table):
             result.message += f" The lowest local minimum found, xl[0], has {table[0, 0]:.6g}."
 

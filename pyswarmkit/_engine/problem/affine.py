@@ -8,7 +8,8 @@ from pyswarmkit._checks import Floats
 from pyswarmkit._engine.problem.bounds import Box, Mask
 
 # The random points at which a fit must hold, to this share of the size of its terms.
-_N_CHECKS, _ROUNDING = 16, 1e-12
+_N_CHECKS = 16
+_ROUNDING = 1e-12
 _BLOCK = 128
 
 
@@ -22,7 +23,8 @@ def affine_fit(
     low, high = (np.where(is_integer, np.round(side), side) for side in (box.low, box.high))
     points = box.at(np.random.default_rng(0).random((1 + _N_CHECKS, len(low))))
     points = np.where(is_integer, np.round(points), points)
-    base, table = points[0], values(points)
+    base = points[0]
+    table = values(points)
     if not np.isfinite(table).all():
         return None
     # Well within the box, as a formula may end at its walls.

@@ -84,7 +84,8 @@ def _read_sides(name: str, value: Any) -> tuple[Floats, Floats]:
     if isinstance(value, Bounds):
         low, high = (as_floats(name, side) for side in np.broadcast_arrays(value.lb, value.ub))
         if low.shape == (1,):
-            low, high = low.reshape(()), high.reshape(())
+            low = low.reshape(())
+            high = high.reshape(())
     elif isinstance(value, np.ndarray) and value.dtype == float and value.shape[1:] == (2,):
         low, high = np.array(value).T
     else:

@@ -114,8 +114,11 @@ class Constraints:
         tolerance: float,
         are_returned: bool,
     ) -> None:
-        self._items, self.are_returned = items, are_returned
-        self._rows, self._vectorized, self.tolerance = rows, vectorized, tolerance
+        self._items = items
+        self.are_returned = are_returned
+        self._rows = rows
+        self._vectorized = vectorized
+        self.tolerance = tolerance
         self._sizes: list[int] | None = None
         self.has_equalities = any((row.low == row.high).any() for row in rows)
         self.are_linear = not are_returned and all(row.fun is None for row in rows)
@@ -231,7 +234,8 @@ class Constraints:
                     raise ValueError(f"{row.name} has {count} {what}, but gave {size} values.")
         low = np.concatenate([[], *(np.full(size, row.low) for row, size in pairs)])
         high = np.concatenate([[], *(np.full(size, row.high) for row, size in pairs)])
-        above, below = np.flatnonzero(low > -np.inf), np.flatnonzero((high < np.inf) & (high > low))
+        above = np.flatnonzero(low > -np.inf)
+        below = np.flatnonzero((high < np.inf) & (high > low))
         self._columns = np.concatenate([above, below])
         offsets = np.concatenate([low[above], high[below]])
         self._signs = np.repeat([1.0, -1.0], [above.size, below.size])

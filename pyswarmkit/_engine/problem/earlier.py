@@ -106,7 +106,7 @@ def _read_points(points: Any, problem: "Problem") -> Floats:
         points = points.reshape(-1, dim)
     if points.ndim != 2 or points.shape[1] != dim:
         raise ValueError(f"The points of evaluated must have shape (n, {dim}), not {points.shape}.")
-    for row in np.flatnonzero(~np.isfinite(points).all(axis=1)):
+    for row in np.flatnonzero(~np.isfinite(points).all(axis=1)).tolist():
         raise ValueError(f"Row {row} of evaluated has a point that is not finite: {points[row]}.")
     return points
 

@@ -25,7 +25,8 @@ class Encoding:
         ]
         self._names = list(bounds)
         self._lengths = [variable._length for variable in self.variables]
-        self.dim, starts = sum(self._lengths), accumulate(self._lengths, initial=0)
+        self.dim = sum(self._lengths)
+        starts = accumulate(self._lengths, initial=0)
         self.parts: list[tuple[Any, _Variable, Any]] = [
             (
                 name,

@@ -21,12 +21,14 @@ def onto_equalities(problem: Problem, extent: Floats, rows: Floats) -> Floats:
     Integers stay as they are, and so does a variable once it has run into a bound.
     """
     assert problem.constraints is not None
-    rows, near_enough = rows.copy(), problem.constraints.tolerance / 2
+    rows = rows.copy()
+    near_enough = problem.constraints.tolerance / 2
     misses = _misses(problem, rows)
     places = np.flatnonzero(_is_open(misses, near_enough))
     if places.size == 0 or problem.is_integer.all():
         return rows
-    x, misses = rows[places], misses[places]
+    x = rows[places]
+    misses = misses[places]
     jacobian = _jacobian(problem, extent, x, misses)
     is_free = np.tile(~problem.is_integer, (len(x), 1))
     for _ in range(_MOST_STEPS):
@@ -37,7 +39,8 @@ def onto_equalities(problem: Problem, extent: Floats, rows: Floats) -> Floats:
             shares = np.linalg.pinv(usable / sizes, 1e-8) @ (misses[..., np.newaxis] / sizes)
             aim = x - extent * np.clip(shares[..., 0], -1, 1) * is_free
         rows[places] = moved = problem.limits.clip(aim)
-        steps, left = (moved - x) / extent, _misses(problem, moved)
+        steps = (moved - x) / extent
+        left = _misses(problem, moved)
         with np.errstate(all="ignore"):
             surprises = left - misses - np.einsum("skd,sd->sk", usable, steps)
             jacobian = usable + np.einsum(
@@ -87,7 +90,8 @@ def _differences(problem: Problem, extent: Floats, x: Floats, misses: Floats) ->
     jacobian = np.zeros((*misses.shape, problem.dim))
     for j in np.flatnonzero(~problem.is_integer):
         fits = x[:, j] + _DIFFERENCE * extent[j] <= problem.limits.high[j]
-        shares, nearby = np.where(fits, _DIFFERENCE, -_DIFFERENCE), x.copy()
+        shares = np.where(fits, _DIFFERENCE, -_DIFFERENCE)
+        nearby = x.copy()
         nearby[:, j] += shares * extent[j]
         there = _misses(problem, problem.limits.clip(nearby))
         with np.errstate(all="ignore"):

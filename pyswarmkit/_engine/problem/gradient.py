@@ -12,7 +12,8 @@ class Gradient:
     """The user's `jac`, with a count of its calls."""
 
     def __init__(self, jac: Function) -> None:
-        self.jac, self.n_calls = jac, 0
+        self.jac = jac
+        self.n_calls = 0
 
     def __call__(self, x: Floats, *args: Any) -> Any:
         self.n_calls += 1
@@ -27,7 +28,8 @@ class _ValueWithGradient:
         self._last: tuple[bytes, Any] = (b"", None)
 
     def value(self, x: Floats, *args: Any) -> Any:
-        key, returned = x.tobytes(), self.fun(x, *args)
+        key = x.tobytes()
+        returned = self.fun(x, *args)
         if not isinstance(returned, tuple | list) or len(returned) != 2:
             raise ValueError(
                 f"With jac=True, fun must return (value, gradient), not {returned!r:.80}."

@@ -27,7 +27,10 @@ class Limits:
 
 def read_limits(options: Options, dim: int) -> Limits:
     """The default budget gives way to `maxiter`, and to a time limit that is the only rule."""
-    maxfev, maxiter, target, tol = options.maxfev, options.maxiter, options.target, options.tol
+    maxfev = options.maxfev
+    maxiter = options.maxiter
+    target = options.target
+    tol = options.tol
     maxtime = math.inf if options.maxtime is None else check_real("maxtime", options.maxtime, 0)
     if tol is None:
         tol = _USUAL_TOL if target is None else 0

@@ -35,7 +35,8 @@ class LinearSystem:
         bounds: Box,
         start: Box,
     ) -> Self | None:
-        blocks, dim = constraints.linear_rows() if constraints else [], space.full_dim
+        blocks = constraints.linear_rows() if constraints else []
+        dim = space.full_dim
         n_rows = sum(matrix.shape[0] for matrix, _, _ in blocks) + len(subsets)
         if not (0 < n_rows * dim <= _MOST_ENTRIES and space.dim):
             return None
@@ -51,7 +52,8 @@ class LinearSystem:
         pinned = (matrix[:, ~is_free] * bounds.low[~is_free]).sum(axis=1)
         matrix = matrix[:, is_free]
         is_used = matrix.any(axis=1)
-        above, below = is_used & (low > -np.inf), is_used & (high < np.inf) & (high > low)
+        above = is_used & (low > -np.inf)
+        below = is_used & (high < np.inf) & (high > low)
         normals = np.vstack([matrix[above], -matrix[below]])
         offsets = np.concatenate([(low - pinned)[above], (pinned - high)[below]])
         if not len(normals):

@@ -99,7 +99,8 @@ class Options:
 
     def either(self, name: str, other_name: str) -> Any:
         """The value of our keyword, or else of the one that scipy has for it."""
-        value, other = getattr(self, name), getattr(self, other_name)
+        value = getattr(self, name)
+        other = getattr(self, other_name)
         if value is not None and other is not None:
             warn(f"{other_name} is ignored, as {name} is given too.", OptimizeWarning)
         return other if value is None else value
@@ -113,6 +114,7 @@ def _check_options(options: Any, given: Mapping[str, Any]) -> None:
         raise TypeError(f"options must be a dict with names as keys, not {options!r:.80}.")
     # As in scipy, the tol in options wins over the argument.
     for name in (options.keys() & given.keys()) - {"tol"}:
-        value, default = given[name], KEYWORDS.get(name)
+        value = given[name]
+        default = KEYWORDS.get(name)
         if name not in KEYWORDS or type(value) is not type(default) or value != default:
             raise TypeError(f"{name} is given both as an argument and in options.")

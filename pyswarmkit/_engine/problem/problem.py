@@ -133,7 +133,8 @@ def make_problem(
 ) -> Problem:
     encoding = Encoding(options.bounds) if isinstance(options.bounds, Mapping) else None
     options = _encoded(options, encoding, jac) if encoding else options
-    bounds, init_bounds = options.bounds, options.init_bounds
+    bounds = options.bounds
+    init_bounds = options.init_bounds
     layout = check_vectorized(options.vectorized)
     are_returned = check_flag("returns_constraints", options.returns_constraints)
     if are_returned and jac:
@@ -141,7 +142,8 @@ def make_problem(
     constraints = read_constraints(
         options.constraints, layout, options.constraint_tol, are_returned
     )
-    guesses, design = _read_guesses("x0", options.x0), None
+    guesses = _read_guesses("x0", options.x0)
+    design = None
     if guesses is not None and bounds is None and init_bounds is None:
         _warn_if_like_bounds(options.x0)
     if isinstance(options.init, str):
@@ -236,7 +238,8 @@ def _encoded(options: Options, encoding: Encoding, jac: Gradient | None) -> Opti
     refused = {"integrality": options.integrality, "init_bounds": options.init_bounds, "jac": jac}
     for name in (name for name, value in refused.items() if value is not None):
         raise ValueError(f"{name} cannot be used when bounds is a dict.")
-    x0, init = options.x0, options.init
+    x0 = options.x0
+    init = options.init
     return replace(
         options,
         bounds=Bounds(*encoding.per_column(lambda variable: variable._range()).T.astype(float)),

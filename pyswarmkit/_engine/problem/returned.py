@@ -79,7 +79,8 @@ class ValuesAndMargins(Vectors):
         if counts.size == 0:
             return np.full(len(table), np.nan), (table[:, :0], table[:, :0])
         n_values = table.shape[1] - 1 - int(counts[0])
-        values, margins = np.ascontiguousarray(table[:, :n_values]), table[:, n_values:-1]
+        values = np.ascontiguousarray(table[:, :n_values])
+        margins = table[:, n_values:-1]
         if self.inner is not None:
             return self.inner.tabulate(values)[0], (values, margins)
         if n_values != 1:

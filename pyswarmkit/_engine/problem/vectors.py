@@ -19,7 +19,8 @@ def call_vectorized(
 
 def as_table(returned: Any, shape: tuple[int, ...], layout: bool | str, name: str) -> Floats:
     """What a vectorized function has returned for an argument of this `shape`, in rows."""
-    is_transposed, returned = layout is True, as_reals(returned, name)
+    is_transposed = layout is True
+    returned = as_reals(returned, name)
     count = shape[1] if is_transposed else shape[0]
     table = returned.T if is_transposed else returned
     if table.ndim not in (1, 2) or len(table) != count:

@@ -8,14 +8,17 @@ from scipy.optimize import OptimizeWarning
 from pyswarmkit._checks import warn
 
 # A run is judged once it has had this many batches, and has taken long enough to matter.
-_N_BATCHES, _SECONDS = 20, 1.0
+_N_BATCHES = 20
+_SECONDS = 1.0
 
 
 class Idleness:
     """A batch takes whole rounds of the workers, and its last round may be nearly empty."""
 
     def __init__(self) -> None:
-        self._n_batches = self._n_points = self._n_places = 0
+        self._n_batches = 0
+        self._n_points = 0
+        self._n_places = 0
         self._due = math.inf
 
     def note(self, n_points: int, n_workers: int) -> None:

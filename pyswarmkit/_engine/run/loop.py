@@ -38,7 +38,8 @@ def drive(
     before_step: Callable[[], None] = lambda: None,
 ) -> Ending | None:
     """Return the ending, if it came from outside the run."""
-    deadline, last_nit = time.monotonic() + maxtime, run.nit
+    deadline = time.monotonic() + maxtime
+    last_nit = run.nit
     with _progress_bar(run, disp) as refresh_bar:
         while run.goes_on():
             before_step()
@@ -62,14 +63,16 @@ def _progress_bar(run: Steppable, is_shown: bool) -> Iterator[Callable[[], None]
         return
     from pyswarmkit._progress import ProgressBar
 
-    total, due = run.maxfev if run.maxfev < LARGEST_COUNT else None, 0.0
+    total = run.maxfev if run.maxfev < LARGEST_COUNT else None
+    due = 0.0
     initial = run.progress().nfev if run.has_result else 0
     with ProgressBar(total=total, initial=initial, miniters=1, unit="eval", unit_scale=True) as bar:
 
         def refresh(is_last: bool = False) -> None:
             nonlocal due
             if (is_last or time.monotonic() >= due) and run.has_result:
-                so_far, due = run.progress(), time.monotonic() + _SLICE_SECONDS
+                so_far = run.progress()
+                due = time.monotonic() + _SLICE_SECONDS
                 bar.set_postfix_str(run.headline(so_far), refresh=False)
                 bar.update(so_far.nfev - bar.n)
 

@@ -22,7 +22,8 @@ class PendingPoints:
         self.entries: list[tuple[Turn, int, Floats]] = []
 
     def has_work(self) -> bool:
-        run, constraints = self._run, self._run.problem.constraints
+        run = self._run
+        constraints = self._run.problem.constraints
         if self.entries and run.limits.batch_size:
             # No search hears of a round until all of it is in.
             return True
@@ -51,7 +52,8 @@ class PendingPoints:
         """Which entry each point is. Equal points are taken in the order handed out."""
         if points.size and (points.ndim not in (1, 2) or points.shape[-1] != self._dim):
             raise ValueError(f"points must have shape (S, {self._dim}), not {points.shape}.")
-        problem, out = self._run.problem, self.points()
+        problem = self._run.problem
+        out = self.points()
         out = problem.encoding.recode_all(out) if problem.encoding else out
         found: list[int] = []
         width = np.zeros(self._dim)

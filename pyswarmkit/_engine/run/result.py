@@ -20,7 +20,8 @@ from pyswarmkit._ext.swarm.particle_swarm import ParticleSwarm
 def standing(run: Run) -> tuple[Found | None, int]:
     """The best point and the count of evaluations, with the answers of unfinished batches."""
     engine = run.engine
-    candidates, nfev = [Found.of(engine.best)] * engine.best.exists, engine.nfev
+    candidates = [Found.of(engine.best)] * engine.best.exists
+    nfev = engine.nfev
     for turn in run.turns if engine.n_open else ():
         rows, values, violations = turn.batch.evaluated(only_uncounted=True)
         candidates += map(Found, rows, values.tolist(), violations.tolist())
@@ -49,7 +50,8 @@ def call_with_swarm(run: Run, asks_to_stop: AsksToStop, so_far: OptimizeResult) 
 
 def final_result(run: Run, ending: Ending) -> OptimizeResult:
     result, best = _so_far(run)
-    message, constraints = ending.message, run.problem.constraints
+    message = ending.message
+    constraints = run.problem.constraints
     is_all_barred = run.engine.n_barred > 0 and result.nfev == 0
     if ending not in (Ending.RUNNING, Ending.CALLBACK) and not (
         result.fun < np.inf or is_all_barred
@@ -99,7 +101,8 @@ def _reported(run: Run, result: OptimizeResult, best: Found) -> OptimizeResult:
 def _so_far(run: Run) -> tuple[OptimizeResult, Found]:
     found, nfev = standing(run)
     assert found is not None
-    best, batch = run.plan.answer(found, run.turns), run.engine.latest or run.turns[0].batch
+    best = run.plan.answer(found, run.turns)
+    batch = run.engine.latest or run.turns[0].batch
     rows, values, _ = batch.evaluated()
     result = OptimizeResult(
         x=run.problem.decode(best.x),

@@ -19,7 +19,9 @@ class Rounds(Stepper):
 
     def __init__(self, run: Run, pool: Pool, size: int) -> None:
         super().__init__(run)
-        self._pool, self._size, self._n_out = pool, size, 0
+        self._pool = pool
+        self._size = size
+        self._n_out = 0
         self._batches: list[Batch] = []
         self._owners = self._places = np.empty(0, dtype=np.intp)
 
@@ -61,7 +63,8 @@ class Rounds(Stepper):
     def _submit(self) -> None:
         owned = enumerate(self._batches)
         points = np.vstack([batch.points(self._places[self._owners == k]) for k, batch in owned])
-        places, n_blocks = np.arange(len(points)), self._pool.n_blocks
+        places = np.arange(len(points))
+        n_blocks = self._pool.n_blocks
         chunks: list[Chunk] = [*chunks_of(self._batches[0], places, points, n_blocks)]
         self._n_out = len(chunks)
         self._pool.submit(chunks)

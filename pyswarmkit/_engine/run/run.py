@@ -36,9 +36,13 @@ class Run:
     """
 
     def __init__(self, plan: Plan, rng: Seed) -> None:
-        self.plan, self.problem, self.limits = plan, plan.problem, plan.limits
+        self.plan = plan
+        self.problem = plan.problem
+        self.limits = plan.limits
         self.entropy = as_generator("rng", rng).integers(2**32, size=4, dtype=np.uint32)
-        self.ending, self.failures, self._n_searches = Ending.RUNNING, Failures(), 0
+        self.ending = Ending.RUNNING
+        self.failures = Failures()
+        self._n_searches = 0
         judge = self.problem.constraints.judge if self.problem.constraints else None
         self.engine = Engine(self.problem.space, judge, self.limits.target, plan.n_recent)
         self.ledger = Ledger(
@@ -151,9 +155,11 @@ class Run:
 
     def _begin(self, turn: Turn) -> Turn:
         best = self.engine.best
-        turn.number, turn.start = self._n_searches, self.engine.nfev
+        turn.number = self._n_searches
+        turn.start = self.engine.nfev
         turn.before = Found.of(best) if best.exists else None
-        turn.rival, turn.is_rugged = self.plan.rival(turn.before), self.plan.is_rugged
+        turn.rival = self.plan.rival(turn.before)
+        turn.is_rugged = self.plan.is_rugged
         self._n_searches += 1
         return self._launch(turn)
 

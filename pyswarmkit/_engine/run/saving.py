@@ -25,18 +25,25 @@ class Saver:
     """If the run `unwinds`, SIGTERM lets it clear up its workers before it ends the process."""
 
     def __init__(self, checkpoint: Checkpoint, run: Run, seed: Any, unwinds: bool) -> None:
-        self.checkpoint, self.run, self._seed, self._digest = checkpoint, run, seed, Digester()
+        self.checkpoint = checkpoint
+        self.run = run
+        self._seed = seed
+        self._digest = Digester()
         self._settings = describe(run.plan, seed, digest)
         self._args = [self._digest(run.problem.args)]
         self._signals = Signals(self._can_save, self._save, unwinds)
-        self._due, self._is_saving = -np.inf, False
+        self._due = -np.inf
+        self._is_saving = False
 
     def resume(self, evaluate: Evaluate) -> None:
         """Load the stored run, if there is one and it is this one. Its points stay out."""
-        checkpoint, run, stored = self.checkpoint, self.run, self.checkpoint.stored
+        checkpoint = self.checkpoint
+        run = self.run
+        stored = self.checkpoint.stored
         if not stored:
             return
-        settings, args = self._settings, self._args[0]
+        settings = self._settings
+        args = self._args[0]
         if checkpoint.version <= old_digests.LAST_OLD_FORMAT:
             settings = describe(run.plan, self._seed, old_digests.of_run_setting)
             args = old_digests.of_args(run.problem.args)
@@ -92,7 +99,8 @@ class Saver:
         return {name: self._settings[name] for name in names}
 
     def _save(self, rereads_args: bool = False) -> None:
-        start, self._is_saving = time.monotonic(), True
+        start = time.monotonic()
+        self._is_saving = True
         try:
             # fun may write to its args, as to a log, so they match as they began or as they ended.
             if rereads_args:

@@ -43,7 +43,9 @@ class Signals:
     def __init__(
         self, can_save: Callable[[], bool], save: Callable[[], None], unwinds: bool
     ) -> None:
-        self._can_save, self._save, self._unwinds = can_save, save, unwinds
+        self._can_save = can_save
+        self._save = save
+        self._unwinds = unwinds
         self._previous: dict[int, Any] = {}
         self._pid = os.getpid()
         self.held: list[int] = []
@@ -94,7 +96,8 @@ class Signals:
             self._retry.start()
 
     def _end_retry(self) -> None:
-        retry, self._retry = self._retry, None
+        retry = self._retry
+        self._retry = None
         if retry is not None:
             retry.cancel()
             retry.join()

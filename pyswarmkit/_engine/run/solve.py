@@ -40,7 +40,8 @@ def solve(
     """With `vectors`, `fun` returns several numbers for each point."""
     layout = check_vectorized(options.vectorized)
     fun, jac = read_jac(fun, options.jac, layout)
-    asks_to_stop, disp = read_callback(options.callback), check_flag("disp", options.disp or 0)
+    asks_to_stop = read_callback(options.callback)
+    disp = check_flag("disp", options.disp or 0)
     workers = Workers.read(options, fun)
     with dying_if_terminated(), ExitStack() as stack:
         checkpoint = stack.enter_context(opened(options.checkpoint))

@@ -17,14 +17,16 @@ from pyswarmkit._ext.engine.batch import Batch
 from pyswarmkit._ext.engine.objective import Objective
 
 # A pool is asked this often whether it has room for more: soon if it just had.
-_SHORT_WAIT, _LONGEST_WAIT = 0.01, 0.25
+_SHORT_WAIT = 0.01
+_LONGEST_WAIT = 0.25
 
 
 class Stepper:
     """A `Run` as the loop's `Steppable`."""
 
     def __init__(self, run: Run) -> None:
-        self.run, self.maxfev = run, run.limits.maxfev
+        self.run = run
+        self.maxfev = run.limits.maxfev
 
     @property
     def nit(self) -> int:
@@ -58,7 +60,8 @@ class Stepper:
 class Compiled(Stepper):
     def __init__(self, run: Run, objective: Objective, one_by_one: bool) -> None:
         super().__init__(run)
-        self._objective, self._one_by_one = objective, one_by_one
+        self._objective = objective
+        self._one_by_one = one_by_one
 
     def step(self, seconds: float) -> None:
         engine = self.run.engine
@@ -71,8 +74,10 @@ class Pooled(Stepper):
 
     def __init__(self, run: Run, pool: Pool, is_asynchronous: bool) -> None:
         super().__init__(run)
-        self._pool, self._is_asynchronous = pool, is_asynchronous
-        self._n_out, self._idleness = 0, Idleness()
+        self._pool = pool
+        self._is_asynchronous = is_asynchronous
+        self._n_out = 0
+        self._idleness = Idleness()
 
     def step(self, seconds: float) -> None:
         engine = self.run.engine
@@ -103,7 +108,8 @@ class Pooled(Stepper):
         chunk, values = evaluated
         places = chunk.places
         if isinstance(places, int):
-            places, values = np.array([places]), [values]
+            places = np.array([places])
+            values = [values]
         answer(self.run, chunk.batch, places, values)
         return chunk.batch
 

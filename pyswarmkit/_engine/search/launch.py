@@ -101,7 +101,8 @@ class Launch:
         return points
 
     def random_points(self, count: int) -> Floats:
-        design, dim = self.problem.design, self.problem.dim
+        design = self.problem.design
+        dim = self.problem.dim
         if design is None or count == 1:
             return self.region.at(self.generator.random((count, dim)))
         from scipy.stats import qmc

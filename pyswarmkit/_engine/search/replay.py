@@ -30,7 +30,8 @@ class Journal:
     """
 
     def __init__(self, tables: list[Floats]) -> None:
-        self.tables, self.n_read = tables, 0
+        self.tables = tables
+        self.n_read = 0
         self.told = np.empty(0)
         self.margins: Floats | None = None
         self.vectors: Floats | None = None
@@ -68,7 +69,8 @@ class ReplayedSearch(ScriptedSearch):
 
     def __init__(self, space: Space, capacity: int, script: Callable[[Journal], Steps]) -> None:
         super().__init__(space, capacity)
-        self._script, self.calls_user_code = script, True
+        self._script = script
+        self.calls_user_code = True
         self._replay([], [])
 
     def ask(self) -> Floats:
@@ -78,8 +80,12 @@ class ReplayedSearch(ScriptedSearch):
         # A script survives neither an error nor, with its threads, a fork.
         if self._process != os.getpid():
             self._replay(self._journal.tables, self._checksums)
-        journal, n_tables, n_batches = self._journal, len(self._journal.tables), self._n_batches
-        journal.told, journal.margins, journal.vectors = values, self.margins, self.vectors
+        journal = self._journal
+        n_tables = len(self._journal.tables)
+        n_batches = self._n_batches
+        journal.told = values
+        journal.margins = self.margins
+        journal.vectors = self.vectors
         journal.has_stepped = False
         self._n_settled = n_tables, n_batches
         try:
@@ -125,8 +131,10 @@ class ReplayedSearch(ScriptedSearch):
         self.has_diverged |= self._journal.has_unread
 
     def _replay(self, tables: list[Floats], checksums: list[int]) -> None:
-        self._process, self._journal = 0, Journal(tables)
-        self._checksums, self._n_batches = checksums, 0
+        self._process = 0
+        self._journal = Journal(tables)
+        self._checksums = checksums
+        self._n_batches = 0
         self._steps = self._script(self._journal)
         while self._advance() and self._journal.has_unread:
             pass

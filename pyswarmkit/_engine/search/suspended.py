@@ -7,12 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from pyswarmkit._blas import single_threaded_blas
+from pyswarmkit._blas import limit_this_thread, single_threaded_blas
 from pyswarmkit._engine.search.replay import Journal
 
 Solver = Callable[[Callable[[Any], Any]], object]
 
-_START, _STOP = object(), object()
+_START = object()
+_STOP = object()
 
 
 class _Unwind(BaseException):
@@ -71,6 +72,7 @@ class Suspended:
 
     def _run(self, solver: Solver) -> None:
         try:
+            limit_this_thread()
             self._wait()
             with np.errstate(all="ignore"):
                 self.returned = solver(self._ask)

@@ -20,7 +20,8 @@ class CheckpointFile:
     """A path that no other run is using."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._is_failing = path, False
+        self.path = path
+        self._is_failing = False
 
     def write(self, content: bytes) -> None:
         """Replace the file in one step, so that a crash leaves either the old or the new one.
@@ -30,7 +31,8 @@ class CheckpointFile:
         try:
             _write_atomically(self.path, content)
         except OSError as error:
-            was_failing, self._is_failing = self._is_failing, True
+            was_failing = self._is_failing
+            self._is_failing = True
             if not was_failing:
                 warn(f"checkpoint {self.path} cannot be saved: {error}.", RuntimeWarning)
         else:

@@ -20,7 +20,8 @@ SINCE_FORMAT_4 = {"evaluated": None, "keep_evaluations": False}
 
 def describe(plan: Plan, seed: Any, digest: Callable[[Any], str]) -> dict[str, Any]:
     """Arrays and mappings stand as their `digest`."""
-    problem, limits = plan.problem, plan.limits
+    problem = plan.problem
+    limits = plan.limits
     corners = problem.space.decode(np.array([problem.limits.low, problem.limits.high]))
     settings = {
         "integrality": _Numbers(np.flatnonzero(problem.is_integer)),

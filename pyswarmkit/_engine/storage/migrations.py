@@ -97,7 +97,8 @@ def _from_format_1(old: State, tol: float) -> dict[str, NDArray[Any]]:
     turn |= {"before": run["before"]} if run["n_searches"] else {}
 
     # A batch that was out is admitted anew. One that the budget cut short was marked as the end.
-    capacity, n_counted = len(engine["values"]), engine["n_evaluated"]
+    capacity = len(engine["values"])
+    n_counted = engine["n_evaluated"]
     if nfev >= engine["maxfev"] and not has_turns:
         search["finished"] = np.array(False)
     if "journal" in search:

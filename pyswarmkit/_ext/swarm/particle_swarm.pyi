@@ -22,6 +22,7 @@ class ParticleSwarm(Search):
         width: Floats,
         tol: float,
         patience: float,
+        *,
         is_steered: bool = False,
     ) -> None: ...
     def positions(self) -> Floats: ...

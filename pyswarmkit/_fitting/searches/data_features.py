@@ -13,7 +13,8 @@ from scipy.fft import next_fast_len, rfft
 
 from pyswarmkit._checks import Floats
 
-_MOST_PREDICTORS, _LAGS = 4, 5
+_MOST_PREDICTORS = 4
+_LAGS = 5
 _N_LANDMARKS = 8
 # Values span decades if their ninth decile is this many times the first.
 _WIDE = 100
@@ -48,7 +49,8 @@ class DataFeatures:
     """`predictors` has a column for each, and `y` a row for each sample, in pairs if complex."""
 
     def __init__(self, predictors: Floats, y: Floats, is_complex: bool) -> None:
-        self.y, self.is_complex = y.reshape(len(y), -1), is_complex
+        self.y = y.reshape(len(y), -1)
+        self.is_complex = is_complex
         usable = [c for c in predictors.T if np.isfinite(c).all() and 0 < np.ptp(c) < np.inf]
         columns = usable[:_MOST_PREDICTORS] or [np.arange(max(len(y), 2.0))]
         orders = [np.argsort(column, kind="stable") for column in columns]

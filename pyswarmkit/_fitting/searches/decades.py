@@ -19,10 +19,13 @@ from pyswarmkit._fitting.searches.descent import LeastSquaresDescent
 from pyswarmkit._fitting.searches.evaluator import EPS, Asking, ResidualEvaluator, home
 from pyswarmkit._fitting.searches.misfit import Misfit, lengths
 
-_TOL, _MOST_STEPS = 1e-3, 20
+_TOL = 1e-3
+_MOST_STEPS = 20
 # A parameter's effect is the power with which the model follows it, as a root mean square. It is
 # measured by this relative change. Below the least effect, the barrier rises with this weight.
-_NUDGE, _LEAST_EFFECT, _BARRIER = 0.01, 0.1, 0.3
+_NUDGE = 0.01
+_LEAST_EFFECT = 0.1
+_BARRIER = 0.3
 # An exponent overflows when it is this many times larger, and a scale does not.
 _OVERFLOWING = 1000
 
@@ -72,7 +75,8 @@ def fit_ratios(plain: ResidualEvaluator, is_complex: bool) -> Asking[Floats]:
     """Parameters with the signs of the guess, whose model is near the data in ratio."""
     sizes = plain.typical * 10 ** plain.generator.uniform(-0.5, 0, plain.problem.dim)
     x = plain.box.clip(np.copysign(sizes, home(plain.problem)))
-    ratios, ceilings = LogRatioEvaluator(plain, is_complex), plain.launch.memory["ceilings"]
+    ratios = LogRatioEvaluator(plain, is_complex)
+    ceilings = plain.launch.memory["ceilings"]
     larger = np.clip(x + np.diag((_OVERFLOWING - 1) * x), -ceilings, ceilings)
     is_scale = np.isfinite((yield from ratios.evaluate(plain.box.clip(larger), lengths)))
     # Exponents wait, as a huge one would meet the barrier more cheaply than a fit does.

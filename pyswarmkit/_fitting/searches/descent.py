@@ -18,7 +18,8 @@ from pyswarmkit._fitting.searches.variable_projection import VariableProjection
 # The variables are scaled anew after this many trials.
 _LEG = 30
 # A descent gives up if it would need more than this many times its last steps to reach its rival.
-_HOPE, _LAST_STEPS = 8, 3
+_HOPE = 8
+_LAST_STEPS = 3
 
 
 class LeastSquaresDescent:
@@ -36,11 +37,14 @@ class LeastSquaresDescent:
         logarithmic: Mask | None = None,
         columns: NDArray[np.intp] | None = None,
     ) -> None:
-        self.evaluator, self.x, self.distance = evaluator, x, np.inf
+        self.evaluator = evaluator
+        self.x = x
+        self.distance = np.inf
         self._projection = projection if projection and projection.linear.size else None
         columns = np.arange(len(x), dtype=np.intp) if columns is None else columns
         self._columns = self._projection.others if self._projection else columns
-        self.jacobian, box = Jacobian(evaluator, self._columns), evaluator.box
+        self.jacobian = Jacobian(evaluator, self._columns)
+        box = evaluator.box
         logarithmic = np.zeros(len(x), bool) if logarithmic is None else logarithmic
         self._method = LevenbergMarquardt(self._columns, box.low, box.high, logarithmic)
 
@@ -54,7 +58,8 @@ class LeastSquaresDescent:
         if not np.isfinite(distance):
             return False
         if self._columns.size == 0 or distance == 0:
-            self.x, self.distance = x, (yield from self.evaluator.hold(x))
+            self.x = x
+            self.distance = yield from self.evaluator.hold(x)
             return True
         yield from self._step_to(x, distance)
         while len(self._path) < most_steps and not self._is_hopeless(rival):
@@ -91,7 +96,8 @@ class LeastSquaresDescent:
 
     def _step_to(self, x: Floats, distance: float) -> Asking[None]:
         """Accept the point that was tried last, and boil down the Jacobian there."""
-        self.x, self.distance = x, distance
+        self.x = x
+        self.distance = distance
         self._path.append(distance)
         yield from self.jacobian.measure(x, self._is_central)
         self.evaluator.journal.has_stepped = True
@@ -99,7 +105,8 @@ class LeastSquaresDescent:
 
     def _reduce(self) -> Floats:
         """Without what the linear parameters can make up for, as in [Kaufman1975]."""
-        held, misfit = self.evaluator.held, self.evaluator.misfit
+        held = self.evaluator.held
+        misfit = self.evaluator.misfit
         softened, weights = misfit.softened(held["residuals"])
         basis = [held["basis"]] if self._projection else []
         columns = np.concatenate([*basis, held["jacobian"], softened[np.newaxis]])

@@ -26,7 +26,8 @@ T = TypeVar("T")
 Asking = Generator[Floats, None, T]
 
 EPS = float(np.finfo(float).eps)
-_LARGEST_BATCH, _MOST_NUMBERS = 128, 2_000_000
+_LARGEST_BATCH = 128
+_MOST_NUMBERS = 2_000_000
 
 
 class ModelStructure(Stored):
@@ -55,7 +56,8 @@ class ModelStructure(Stored):
 
     def __init__(self, dim: int) -> None:
         self.is_idle, self.is_angle, self.is_affine, self.is_linear = np.zeros((4, dim), dtype=bool)
-        self.strides, self.precision = np.zeros(dim), EPS
+        self.strides = np.zeros(dim)
+        self.precision = EPS
         self.jitter = 0.0
 
     def rounding(self, misfit: Misfit) -> float:
@@ -69,11 +71,17 @@ class ResidualEvaluator:
     def __init__(self, launch: Launch, journal: Journal, held: dict[str, Floats]) -> None:
         problem = launch.problem
         assert isinstance(problem.vectors, Misfit)
-        self.launch, self.journal, self.held = launch, journal, held
-        self.problem, self.box, self.misfit = problem, problem.limits, problem.vectors
-        self.capacity, self.typical = _capacity(problem), typical_sizes(problem)
+        self.launch = launch
+        self.journal = journal
+        self.held = held
+        self.problem = problem
+        self.box = problem.limits
+        self.misfit = problem.vectors
+        self.capacity = _capacity(problem)
+        self.typical = typical_sizes(problem)
         self.structure = ModelStructure(problem.dim)
-        self.held_value, self._held_at = np.inf, b""
+        self.held_value = np.inf
+        self._held_at = b""
         if "structure.precision" in launch.memory:
             # A turn of an older format may lack some of it.
             self.structure.load(

@@ -32,12 +32,17 @@ class ScipyDescent:
     """
 
     def __init__(self, keywords: Mapping[str, Any]) -> None:
-        self._keywords, self.n_calls = dict(keywords), 0
-        self._least, self._has_converged = np.inf, False
+        self._keywords = dict(keywords)
+        self.n_calls = 0
+        self._least = np.inf
+        self._has_converged = False
 
     def run(self, problem: Problem, residuals: Callable[[Floats], Floats], most_calls: int) -> None:
-        self._problem, self._residuals, self._most_calls = problem, residuals, most_calls
-        self._end, self._last = problem.guesses[0], (b"", np.empty(0))
+        self._problem = problem
+        self._residuals = residuals
+        self._most_calls = most_calls
+        self._end = problem.guesses[0]
+        self._last = (b"", np.empty(0))
         try:
             with np.errstate(all="ignore"):
                 if np.isfinite(self._evaluate(self._end)).all():
@@ -54,8 +59,10 @@ class ScipyDescent:
         evaluator.journal.findings = {} if self._has_converged else None
 
     def _solve(self, start: Floats) -> tuple[Floats, bool]:
-        keywords, box = self._keywords, self._problem.limits
-        scheme, jac = keywords.pop("jac"), self._jacobian if self._problem.jac else None
+        keywords = self._keywords
+        box = self._problem.limits
+        scheme = keywords.pop("jac")
+        jac = self._jacobian if self._problem.jac else None
         if keywords["method"] == "lm":
             del keywords["method"]
             found = leastsq(self._evaluate, start, Dfun=jac, full_output=True, **keywords)
@@ -74,9 +81,11 @@ class ScipyDescent:
             if self.n_calls >= self._most_calls:
                 raise _CutShortError
             residuals = self._residuals(self._decode(x))
-            self._last, self.n_calls = (key, residuals), self.n_calls + 1
+            self._last = (key, residuals)
+            self.n_calls = self.n_calls + 1
             if (squares := np.einsum("i,i", residuals, residuals)) < self._least:
-                self._end, self._least = x.copy(), squares
+                self._end = x.copy()
+                self._least = squares
         return self._last[1].copy()
 
     def _jacobian(self, x: Floats) -> Floats:

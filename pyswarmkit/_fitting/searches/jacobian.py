@@ -15,7 +15,9 @@ class Jacobian(Differences):
     """`measure` leaves the Jacobian in ``evaluator.held["jacobian"]``, a row for each column."""
 
     def __init__(self, evaluator: ResidualEvaluator, columns: NDArray[np.intp]) -> None:
-        structure, box, misfit = evaluator.structure, evaluator.box, evaluator.misfit
+        structure = evaluator.structure
+        box = evaluator.box
+        misfit = evaluator.misfit
         super().__init__(
             columns,
             box.low,
@@ -26,7 +28,8 @@ class Jacobian(Differences):
             misfit.magnitude,
             misfit.spread,
         )
-        self._evaluator, self._columns = evaluator, columns
+        self._evaluator = evaluator
+        self._columns = columns
         self._measured: tuple[bytes, bool] | None = None
 
     def measure(self, x: Floats, is_central: bool) -> Asking[None]:

@@ -52,8 +52,12 @@ class Misfit(Vectors):
         threshold: Floats | float = 1.0,
         share: float = 1.0,
     ) -> None:
-        self.name, self.targets, self.width = name, targets, targets.size
-        self.rho, self.threshold, self.share = rho, threshold, share
+        self.name = name
+        self.targets = targets
+        self.width = targets.size
+        self.rho = rho
+        self.threshold = threshold
+        self.share = share
         self.is_quadratic = rho is None
         self.n_residuals = targets.size
         self.magnitude = length(targets)

@@ -18,7 +18,9 @@ from pyswarmkit._fitting.searches.sampler import MultistartSampler
 from pyswarmkit._fitting.searches.structure import wake
 from pyswarmkit._fitting.searches.variable_projection import VariableProjection
 
-_ROUGH_TOL, _MOST_STEPS, _WAKINGS = 1e-6, 50, 3
+_ROUGH_TOL = 1e-6
+_MOST_STEPS = 50
+_WAKINGS = 3
 # A start in logarithms costs the square of the number of parameters for each step.
 _MOST_FOR_LOGARITHMS = 20
 
@@ -69,11 +71,9 @@ def vary_best(features: DataFeatures, evaluator: ResidualEvaluator) -> Steps:
     """Redraw a few parameters of the best fit, with an eye on what it leaves unexplained."""
     assert evaluator.launch.lead is not None
     evaluator.keep_near()
-    generator, projection, best = (
-        evaluator.generator,
-        VariableProjection(evaluator),
-        evaluator.launch.lead,
-    )
+    generator = evaluator.generator
+    projection = VariableProjection(evaluator)
+    best = evaluator.launch.lead
     k = generator.integers(len(features.predictors))
     predictor = features.predictors[k]
     left = yield from evaluator.evaluate(
@@ -103,7 +103,8 @@ def _neighbors(evaluator: ResidualEvaluator, among: NDArray[np.intp]) -> NDArray
 
     The parameters of one term, such as a peak, are mostly written together.
     """
-    generator, first = evaluator.generator, evaluator.launch.attempt % len(among)
+    generator = evaluator.generator
+    first = evaluator.launch.attempt % len(among)
     count = min(int(generator.integers(1, 4)), len(among))
     return among[(first + generator.choice([-1, 1]) * np.arange(count)) % len(among)]
 

@@ -16,7 +16,8 @@ from pyswarmkit._fitting.searches.structure import probe, probe_precision
 from pyswarmkit._fitting.searches.symmetries import nearest_equivalent
 from pyswarmkit._fitting.searches.variable_projection import VariableProjection
 
-_FINE_TOL, _MOST_STEPS = 1e-13, 60
+_FINE_TOL = 1e-13
+_MOST_STEPS = 60
 
 
 class Fit(Stored):
@@ -57,9 +58,13 @@ class Fit(Stored):
     def __init__(self, dim: int) -> None:
         self.x, self.errors = np.zeros((2, dim))
         self.factor = np.zeros((dim + 1, dim + 1))
-        self.value = self.distance = self.scatter = np.inf
+        self.value = np.inf
+        self.distance = np.inf
+        self.scatter = np.inf
         self.noise = 0.0
-        self.is_settled, self.is_suspect, self.is_flawed = False, True, False
+        self.is_settled = False
+        self.is_suspect = True
+        self.is_flawed = False
 
 
 def refine(
@@ -122,7 +127,8 @@ def _settle(
 
 def _onto_bounds(evaluator: ResidualEvaluator, descent: LeastSquaresDescent) -> Asking[Floats]:
     """Its end, moved onto any bound that it has nearly reached: it stays strictly inside."""
-    x, box = descent.x, evaluator.box
+    x = descent.x
+    box = evaluator.box
     nearest = np.where(x - box.low < box.high - x, box.low, box.high)
     is_near = np.abs(x - nearest) < 1e-7 * descent.jacobian.reaches(x, descent.distance)
     if (moved := np.where(is_near, nearest, x)).tobytes() == x.tobytes():
@@ -133,8 +139,10 @@ def _onto_bounds(evaluator: ResidualEvaluator, descent: LeastSquaresDescent) -> 
 def _measure(
     features: DataFeatures, evaluator: ResidualEvaluator, x: Floats, jacobian: Jacobian
 ) -> Asking[Fit]:
-    misfit, fit = evaluator.misfit, Fit(len(x))
-    fit.x, fit.distance = x, (yield from evaluator.hold(x))
+    misfit = evaluator.misfit
+    fit = Fit(len(x))
+    fit.x = x
+    fit.distance = yield from evaluator.hold(x)
     if not np.isfinite(fit.distance):
         return fit
     fit.value = evaluator.held_value
@@ -157,8 +165,11 @@ def _measure(
         return np.append([scatter, is_suspect, is_flawed], factor)
 
     noted = evaluator.note(learn)
-    fit.scatter, fit.is_suspect, fit.is_flawed = noted[0], bool(noted[1]), bool(noted[2])
-    fit.factor, fit.errors = noted[3:].reshape(fit.factor.shape), jacobian.errors
+    fit.scatter = noted[0]
+    fit.is_suspect = bool(noted[1])
+    fit.is_flawed = bool(noted[2])
+    fit.factor = noted[3:].reshape(fit.factor.shape)
+    fit.errors = jacobian.errors
     fit.noise = jacobian.noise(x, fit.distance)
     return fit
 
@@ -171,7 +182,9 @@ def _is_conclusive(evaluator: ResidualEvaluator, fit: Fit, jacobian: Jacobian) -
     A term that fits noise changes its look within a few standard errors of its parameters. So along
     each parameter in turn, the model must stay near its tangent that far.
     """
-    misfit, box, x = evaluator.misfit, evaluator.box, fit.x
+    misfit = evaluator.misfit
+    box = evaluator.box
+    x = fit.x
     if not fit.is_settled or fit.distance <= evaluator.structure.rounding(misfit):
         return fit.is_settled
     n_spare = misfit.n_residuals - len(x)

@@ -24,17 +24,14 @@ class MultistartSampler:
         predictor: Predictor,
         landmarks: Floats,
     ) -> None:
-        self._problem, self._box, self._typical = (
-            evaluator.problem,
-            evaluator.box,
-            evaluator.typical,
-        )
-        self._generator, self._y, self._predictor = (
-            evaluator.generator,
-            features.y.ravel(),
-            predictor,
-        )
-        self._landmarks, self._ceilings = landmarks, evaluator.launch.memory["ceilings"]
+        self._problem = evaluator.problem
+        self._box = evaluator.box
+        self._typical = evaluator.typical
+        self._generator = evaluator.generator
+        self._y = features.y.ravel()
+        self._predictor = predictor
+        self._landmarks = landmarks
+        self._ceilings = evaluator.launch.memory["ceilings"]
 
     def sample(self, count: int, near: Floats | None = None) -> Floats:
         """Rows of values for all parameters, some of them on the scale of the point `near`."""
@@ -64,10 +61,8 @@ class MultistartSampler:
         return np.where(weights.any(axis=0), drawn, home(self._problem))
 
     def _places(self, shape: Shape) -> Floats:
-        values, jitter = (
-            self._predictor.values,
-            self._predictor.spacing * (2 * self._random(shape) - 1),
-        )
+        values = self._predictor.values
+        jitter = self._predictor.spacing * (2 * self._random(shape) - 1)
         anywhere = np.interp(self._random(shape), np.linspace(0, 1, len(values)), values)
         return self._either(self._landmark(0, shape) + jitter, anywhere)
 

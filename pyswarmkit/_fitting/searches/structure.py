@@ -17,7 +17,8 @@ from pyswarmkit._fitting.searches.misfit import length, lengths
 
 # A stride should change the residuals by this many times the data, so that no digit is lost.
 _AMPLE = 1e3
-_MOST_GROWTH, _LONGEST_STRIDE = 1e12, 1e100
+_MOST_GROWTH = 1e12
+_LONGEST_STRIDE = 1e100
 # Over a few steps of this share, an adaptive solver changes its own steps many times.
 _JITTER_STEP = 0.01
 # Relative noise up to this is the rounding of doubles.
@@ -56,7 +57,8 @@ def _classify(evaluator: ResidualEvaluator, x: Floats, columns: list[int]) -> As
     for j in columns:
         is_bent = yield from _bends_nearby(evaluator, x, j)
         stride = None if is_bent else (yield from _stride(evaluator, x, j))
-        structure.is_idle[j], structure.is_affine[j] = stride == 0, bool(stride)
+        structure.is_idle[j] = stride == 0
+        structure.is_affine[j] = bool(stride)
         if stride is None:
             structure.is_angle[j] = yield from _repeats(evaluator, x, j)
         elif stride:
@@ -93,7 +95,8 @@ def _noise(evaluator: ResidualEvaluator, x: Floats, step: float) -> Asking[Float
 
     def learn(vectors: Floats) -> tuple[float, float]:
         sizes = lengths(_HIGH_DIFFERENCES @ vectors)
-        coarse, fine = sizes[:4].sum() / 4, sizes[4:].sum() / 2
+        coarse = sizes[:4].sum() / 4
+        fine = sizes[4:].sum() / 2
         noise = fine / (evaluator.misfit.magnitude + length(vectors[0]))
         return noise if coarse < 3 * fine else 0, length(vectors[-1] - vectors[0])
 
@@ -120,10 +123,12 @@ def _stride(evaluator: ResidualEvaluator, x: Floats, j: int) -> Asking[float | N
 
     Short steps come first, which spares a model absurd values of its other parameters.
     """
-    low, high = evaluator.box.low[j], evaluator.box.high[j]
+    low = evaluator.box.low[j]
+    high = evaluator.box.high[j]
     origin = min(max(0, low), high)
     room = high - origin if high - origin >= origin - low else low - origin
-    stride, effect = 1.7 * max(abs(x[j]), evaluator.typical[j]), 0.0
+    stride = 1.7 * max(abs(x[j]), evaluator.typical[j])
+    effect = 0.0
     for attempt in range(4):
         stride = np.copysign(min(stride, abs(room), _LONGEST_STRIDE), room)
         # The third point lies behind the origin if there is room, to catch a kink at 0.

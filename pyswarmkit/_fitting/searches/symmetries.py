@@ -22,7 +22,8 @@ from pyswarmkit._fitting.searches.evaluator import (
 )
 from pyswarmkit._fitting.searches.variable_projection import VariableProjection
 
-_MOST_ROUNDS, _MOST_TRIALS = 8, 100
+_MOST_ROUNDS = 8
+_MOST_TRIALS = 100
 
 
 def remoteness(problem: Problem, structure: ModelStructure, points: Floats) -> Floats:
@@ -42,7 +43,8 @@ def remoteness(problem: Problem, structure: ModelStructure, points: Floats) -> F
 def nearest_equivalent(
     evaluator: ResidualEvaluator, features: DataFeatures, x: Floats
 ) -> Asking[Floats]:
-    projection, problem = VariableProjection(evaluator), evaluator.problem
+    projection = VariableProjection(evaluator)
+    problem = evaluator.problem
     distance = yield from evaluator.hold(x)
     # Generous, as a far alias is blurred by rounding. The plan judges it once it is refined.
     allowed = (
@@ -93,7 +95,8 @@ def _images(x: Floats, columns: NDArray[np.intp], features: DataFeatures) -> Ite
     for size in (1, 2, 3):
         starts = range(len(columns) % size, min(len(columns), 24), size)
         for a, b in combinations(starts, 2):
-            first, second = columns[a : a + size], columns[b : b + size]
+            first = columns[a : a + size]
+            second = columns[b : b + size]
             yield changed(np.r_[first, second], x[np.r_[second, first]])
 
 

@@ -18,11 +18,10 @@ class VariableProjection:
     """Completing a point takes `n_calls`: one, and one more for each linear parameter."""
 
     def __init__(self, evaluator: ResidualEvaluator) -> None:
-        self.evaluator, structure = evaluator, evaluator.structure
-        self.linear, self.others = (
-            np.flatnonzero(structure.is_linear),
-            np.flatnonzero(~structure.is_linear),
-        )
+        self.evaluator = evaluator
+        structure = evaluator.structure
+        self.linear = np.flatnonzero(structure.is_linear)
+        self.others = np.flatnonzero(~structure.is_linear)
         self.n_calls = len(self.linear) + 1
         self._origin = evaluator.box.clip(np.zeros(evaluator.problem.dim))[self.linear]
         self._strides = structure.strides[self.linear]
@@ -42,7 +41,8 @@ class VariableProjection:
 
         The basis at the last point is held.
         """
-        evaluator, table = self.evaluator, np.empty((len(points), self.n_calls))
+        evaluator = self.evaluator
+        table = np.empty((len(points), self.n_calls))
         size = evaluator.capacity // self.n_calls
         for block in (slice(k, k + size) for k in range(0, len(points), size)):
             trials = points[block, np.newaxis].repeat(self.n_calls, axis=1)
@@ -67,7 +67,8 @@ class VariableProjection:
         return table
 
     def _reweight(self, vectors: Floats, row: Floats) -> None:
-        misfit, terms = self.evaluator.misfit, vectors[1:] - vectors[0]
+        misfit = self.evaluator.misfit
+        terms = vectors[1:] - vectors[0]
         for n_left in reversed(range(_REWEIGHTINGS)):
             if row[0] == np.inf:
                 return

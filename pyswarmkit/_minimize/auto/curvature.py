@@ -22,12 +22,16 @@ Measuring = Generator[Floats, None, Floats]
 _MOST_VARIABLES = 50
 # First steps as shares of a variable's size. They balance rounding against truncation: the fourth
 # root of the machine's precision for second differences, and the third for first ones.
-_SECOND_STEP, _FIRST_STEP = 1.2e-4, 6e-6
+_SECOND_STEP = 1.2e-4
+_FIRST_STEP = 6e-6
 # A step will do if its second difference agrees this well with that of twice the step. After the
 # last round, one that agrees to the second share still does.
-_GOOD, _USABLE, _ROUNDS = 1e-4, 0.02, 6
+_GOOD = 1e-4
+_USABLE = 0.02
+_ROUNDS = 6
 # The factors by which a step changes if it is not good, and if it has no effect at all.
-_CHANGE, _LEAP = 10, 1000
+_CHANGE = 10
+_LEAP = 1000
 
 
 @dataclass
@@ -48,7 +52,8 @@ class Curvature(LocalSearch):
 
 def _measure(launch: Launch, journal: Journal) -> Steps:
     assert launch.best is not None
-    problem, x = launch.problem, launch.best.x
+    problem = launch.problem
+    x = launch.best.x
     # A variable that has converged to 0 says nothing of its scale, but its guess does.
     sizes = np.maximum(np.abs(x), problem.start.width / 100)
     if problem.jac is None:

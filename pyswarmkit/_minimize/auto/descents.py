@@ -75,7 +75,8 @@ class BasinHopping(LocalSearch):
 
     def _launch(self, launch: Launch) -> Search:
         assert launch.best is not None
-        dim, extent = launch.problem.dim, launch.extent
+        dim = launch.problem.dim
+        extent = launch.extent
         elites = EliteArchive(tuning.N_ELITES, extent.width)
         elites.merge(launch.memory["elites"])
         descent = _descent(launch, tuning.PAIRS_AFTER_HOP, tuning.AFTER_HOP)(

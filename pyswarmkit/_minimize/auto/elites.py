@@ -45,4 +45,5 @@ class Elites(Stored):
         archive = EliteArchive(tuning.N_ELITES, self.problem.region(end.x, 0).width)
         archive.merge(self.table)
         archive.merge(found)
-        self.table[: archive.size], self.table[archive.size :] = archive.table(), np.inf
+        self.table[: archive.size] = archive.table()
+        self.table[archive.size :] = np.inf

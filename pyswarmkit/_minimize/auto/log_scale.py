@@ -24,7 +24,8 @@ _SAMPLING_PERIOD = 6
 
 
 def spans_decades(problem: Problem) -> Mask:
-    low, high = problem.limits.low, problem.limits.high
+    low = problem.limits.low
+    high = problem.limits.high
     return ~problem.is_integer & ~problem.is_open & (low > 0) & (high / _WIDE >= low)
 
 
@@ -77,7 +78,9 @@ class Exponentiated(ScriptedSearch):
 
     def __init__(self, problem: Problem, is_wide: Mask, inner: Search) -> None:
         super().__init__(problem.space, inner.capacity)
-        self.inner, self._limits, self._is_wide = inner, problem.limits, is_wide
+        self.inner = inner
+        self._limits = problem.limits
+        self._is_wide = is_wide
 
     def ask(self) -> Floats:
         points = self.inner.proposal()
@@ -85,9 +88,11 @@ class Exponentiated(ScriptedSearch):
 
     def tell(self, values: Floats) -> None:
         inner = self.inner
-        inner.best.value, inner.best.violation = self.best.value, self.best.violation
+        inner.best.value = self.best.value
+        inner.best.violation = self.best.violation
         inner.receive(values, self.violations)
-        self.finished, self.is_mid_iteration = inner.finished, inner.is_mid_iteration
+        self.finished = inner.finished
+        self.is_mid_iteration = inner.is_mid_iteration
 
     def state(self, prefix: str = "") -> dict[str, NDArray[Any]]:
         return super().state(prefix) | self.inner.state(f"{prefix}inner.")

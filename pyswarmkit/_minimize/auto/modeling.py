@@ -32,7 +32,8 @@ class TrustRegionSearch(LocalSearch):
         return 1
 
     def _launch(self, launch: Launch) -> Search:
-        problem, known = launch.problem, launch.memory["known"]
+        problem = launch.problem
+        known = launch.memory["known"]
         is_first = launch.attempt == 0
         opening = _axial_design(launch) if is_first else launch.random_points(1)
         # The steps that may fail before it ends.
@@ -51,10 +52,12 @@ class TrustRegionSearch(LocalSearch):
 
 def _axial_design(launch: Launch) -> Floats:
     """The guesses or the center, and two more points along each axis through the first."""
-    region, limits = launch.region, launch.problem.limits
+    region = launch.region
+    limits = launch.problem.limits
     starts = launch.starts(max(len(launch.guesses), 1))
     starts = starts if len(starts) else region.center[np.newaxis]
-    x, reach = starts[0], launch.generator.uniform(0.15, 0.3, len(region.low)) * region.width
+    x = starts[0]
+    reach = launch.generator.uniform(0.15, 0.3, len(region.low)) * region.width
     # Near a bound both points lie on the other side.
     above = np.where(x + reach < limits.high, reach, -reach / 2)
     below = np.where(x - reach > limits.low, -reach, reach / 2)
@@ -88,7 +91,8 @@ class ScreenedSampling(CovarianceSampling):
         search = super()._launch(launch)
         if "known" not in launch.memory:
             return search
-        known, width = launch.memory["known"], launch.region.width
+        known = launch.memory["known"]
+        width = launch.region.width
         return Prescreened(search, self._size(launch), known, width, needs_only_order=True)
 
 
@@ -110,5 +114,6 @@ class ScreenedSwarm(PSO):
         search = super()._launch(launch)
         if "known" not in launch.memory or self.component_fun or self._has_functions():
             return search
-        known, width = launch.memory["known"], launch.region.width
+        known = launch.memory["known"]
+        width = launch.region.width
         return Prescreened(search, self._size(), known, width, needs_only_order=False)

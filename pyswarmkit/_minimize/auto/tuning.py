@@ -8,7 +8,8 @@ stages' shares are in `stages`.
 from dataclasses import dataclass
 
 # A budget this small, for each variable and in all, suggests that evaluations are dear.
-SMALL_BUDGET_PER_VARIABLE, SMALL_BUDGET = 300, 2000
+SMALL_BUDGET_PER_VARIABLE = 300
+SMALL_BUDGET = 2000
 # Beyond this many variables a quadratic model costs too much time.
 LARGEST_MODELED = 40
 # Prescreening evaluates one point after another, which would leave more workers than this idle.
@@ -22,7 +23,8 @@ GENERATIONS = 50
 SECOND_OPINION_STEPS = 12
 
 # The size of the elite archive, and the hops that a turn begins with.
-N_ELITES, N_HOPS = 16, 15
+N_ELITES = 16
+N_HOPS = 15
 # A hop's descent does not chase gains below this share of a typical difference between values.
 AS_GOOD = 1e-7
 # With idle workers, stages that hopping can stand in for wait so many evaluations a variable.
@@ -50,9 +52,15 @@ AFTER_HOP = Effort(30, steps_per_variable=3, patience=0.3)
 PAIRS_AFTER_HOP = 20
 
 # The longest first step, in widths: when refining, usually, and where nothing tells the scale.
-REFINING_STRIDE, USUAL_STRIDE, UNSCALED_STRIDE = 0.01, 0.2, 3
+REFINING_STRIDE = 0.01
+USUAL_STRIDE = 0.2
+UNSCALED_STRIDE = 3
 # A line search ends when a trial promises less than this share of its gain. The dearer a gradient
 # is, the more a good line search pays.
-PRECISION_SERIAL, PRECISION_PARALLEL, PRECISION_WITH_JAC, PRECISION_AFTER_HOP = 0.02, 0.1, 0.3, 0.7
+PRECISION_SERIAL = 0.02
+PRECISION_PARALLEL = 0.1
+PRECISION_WITH_JAC = 0.3
+PRECISION_AFTER_HOP = 0.7
 # A line search tries one point at once for so many workers, and at most so many points.
-WORKERS_PER_TRIAL, MOST_PARALLEL_TRIALS = 5, 6
+WORKERS_PER_TRIAL = 5
+MOST_PARALLEL_TRIALS = 6

@@ -49,7 +49,8 @@ class BinaryPSO(Method):
         self.topology._check_size(size)
 
     def _launch(self, launch: Launch) -> Search:
-        problem, size = launch.problem, self._size(launch.problem)
+        problem = launch.problem
+        size = self._size(launch.problem)
         positions = problem.rounded(launch.seeded_points(size))
         horizon = min(launch.maxiter, launch.maxfev / size)
         particles = Particles(np.zeros_like(positions), horizon, Random(launch.generator))

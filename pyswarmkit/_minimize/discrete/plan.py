@@ -39,11 +39,16 @@ class DiscretePlan(Plan):
 
     def __init__(self, problem: Problem, limits: Limits, search: DiscreteSearch) -> None:
         super().__init__(problem, limits)
-        self.search, self.memo = search, Memo()
+        self.search = search
+        self.memo = Memo()
         search._share(self.memo)
         search._check_problem(problem)
-        self.stages, self.attempt, self.n_workers = [search], 0, 1
-        self.record, self.last_gain, self.n_fruitless = np.full(2, np.inf), 0, 0
+        self.stages = [search]
+        self.attempt = 0
+        self.n_workers = 1
+        self.record = np.full(2, np.inf)
+        self.last_gain = 0
+        self.n_fruitless = 0
         self.has_run_dry = False
 
     def expect_workers(self, count: int) -> None:
@@ -80,7 +85,9 @@ class DiscretePlan(Plan):
         best = Found.of(engine.best)
         self.minima.add(turn.end, {})
         if best.rank < tuple(self.record):
-            self.record, self.last_gain, self.n_fruitless = np.array(best.rank), engine.nfev, 0
+            self.record = np.array(best.rank)
+            self.last_gain = engine.nfev
+            self.n_fruitless = 0
         else:
             self.n_fruitless += 1
         if self.convergence(engine) == 1 and self.limits.tol > 0:
@@ -100,7 +107,8 @@ class DiscretePlan(Plan):
 
     def _cooling(self, engine: Engine, n_workers: int) -> Turn:
         """A cooling takes all that is left of the budget, if the next would not fit."""
-        length, size = cooling_length(self.problem.dim, self.attempt), self.search._size(n_workers)
+        length = cooling_length(self.problem.dim, self.attempt)
+        size = self.search._size(n_workers)
         left = min(engine.maxfev - engine.nfev, (engine.maxiter - engine.nit + 1) * size)
         horizon = length if left >= (1 + tuning.GROWTH) * length else left
         memory = {"horizon": np.array(float(horizon)), "n_workers": np.array(float(n_workers))}

@@ -83,7 +83,8 @@ class DiscreteSearch(Method):
         return starts[:size]
 
     def _launch(self, launch: Launch) -> Search:
-        problem, size = launch.problem, self._size(int(launch.memory.get("n_workers", 1)))
+        problem = launch.problem
+        size = self._size(int(launch.memory.get("n_workers", 1)))
         if self._memo is not None:
             size = max(size, len(launch.guesses))
         usual = min(cooling_length(problem.is_unordered.sum(), launch.attempt), launch.maxfev / 2)

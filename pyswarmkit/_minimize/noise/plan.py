@@ -181,7 +181,8 @@ class NoisePlan(Plan):
         rounding = tuning.ROUNDING_OF_VALUE * abs(value) + tuning.ROUNDING_OF_SCALE * self.scale
         is_noisy = self.is_known or gap > rounding
         if self.phase == Phase.WATCHING and is_noisy:
-            self.phase, self.deviation = Phase.EXPLORING, 2 * gap
+            self.phase = Phase.EXPLORING
+            self.deviation = 2 * gap
             self.inner.expect_noise()
             planned = max(self.limits.planned_fev // tuning.FIRST_PAUSE_DIVISOR, engine.nfev)
             self.pause = min(planned, tuning.LATEST_FIRST_PAUSE * self.problem.dim)
@@ -244,9 +245,11 @@ class NoisePlan(Plan):
         return self._estimate(engine)
 
     def _estimate(self, engine: Engine) -> Turn:
-        self.phase, best = Phase.ESTIMATING, engine.best
+        self.phase = Phase.ESTIMATING
+        best = engine.best
         # Sampling may have left a basin that is lower beyond any luck.
-        sampled_value, sampled_x = self.choice[0], self.choice[1:]
+        sampled_value = self.choice[0]
+        sampled_x = self.choice[1:]
         worst_case = best.value + tuning.BEYOND_LUCK * self.deviation
         is_lower = best.violation == 0 and worst_case < sampled_value
         lead = best.x if is_lower or sampled_value == np.inf else sampled_x
@@ -308,7 +311,8 @@ class NoisePlan(Plan):
         if self.phase != Phase.WATCHING:
             result.fun_stderr = self._measured(best, turns)[1]
             if "status" in result:
-                result.xl, result.funl = result.x[np.newaxis].copy(), np.array([result.fun])
+                result.xl = result.x[np.newaxis].copy()
+                result.funl = np.array([result.fun])
 
     def _measured(self, best: Found, turns: Sequence[Turn]) -> tuple[Found, float]:
         if measured := fairest_value([turn for turn in turns if turn.stage >= self.repeats]):

@@ -21,7 +21,9 @@ from pyswarmkit._ext.engine.state import checked
 _MOST_SAMPLES = 128
 _SAMPLES_PER_REPEAT = 16
 # The confusion beyond which the samples spread out. A larger sample can bear more.
-_FIRST_LIMIT, _LIMIT_STEP, _LAST_LIMIT = 0.2, 0.15, 0.38
+_FIRST_LIMIT = 0.2
+_LIMIT_STEP = 0.15
+_LAST_LIMIT = 0.38
 # The weight of one generation in the running estimates.
 _RATE = 0.2
 # Larger samples reshape themselves faster, which under noise shrinks them, so they are pushed more.
@@ -51,20 +53,28 @@ class Track(Stored):
     )
 
     def __init__(self, start: Floats) -> None:
-        self.center, self.x = start.copy(), start.copy()
-        self.value = self.level = np.inf
-        self.variance, self.confusion, self.limit = 0.0, 0.0, _FIRST_LIMIT
+        self.center = start.copy()
+        self.x = start.copy()
+        self.value = np.inf
+        self.level = np.inf
+        self.variance = 0.0
+        self.confusion = 0.0
+        self.limit = _FIRST_LIMIT
         self.past_values = np.zeros((2, 10 + 2 * min(start.size, 50)))
-        self.generation, self.is_held, self.n_averaged = 0, False, 0
+        self.generation = 0
+        self.is_held = False
+        self.n_averaged = 0
 
     def note(self, samples: Floats, repeats: Floats, is_feasible: bool) -> None:
         with np.errstate(all="ignore"):
             confused = np.abs(np.diff(samples))[:, np.newaxis] < np.abs(np.diff(repeats))
-            value, variance = float(repeats.mean()), float(repeats.var(ddof=1))
+            value = float(repeats.mean())
+            variance = float(repeats.var(ddof=1))
         self.confusion += _RATE * (float(confused.mean()) - self.confusion)
         if is_feasible and np.isfinite(variance):
             is_first = self.level == np.inf
-            self.x, self.value = self.center, value
+            self.x = self.center
+            self.value = value
             self.level = value if is_first else self.level + _RATE * (value - self.level)
             self.variance += (1 if is_first else _RATE) * (variance - self.variance)
         self.past_values.flat[self.generation % self.past_values.size] = value
@@ -76,7 +86,8 @@ class Track(Stored):
         n_windows, rest = divmod(self.generation, window)
         if rest or n_windows < 2:
             return False
-        earlier, later = self.past_values[n_windows % 2], self.past_values[1 - n_windows % 2]
+        earlier = self.past_values[n_windows % 2]
+        later = self.past_values[1 - n_windows % 2]
         excess = (later[:, np.newaxis] < earlier).mean() - 0.5
         # That of Mann and Whitney's statistic, as a share of all pairs.
         standard_error = np.sqrt((2 * window + 1) / 12) / window
@@ -98,8 +109,11 @@ class NoisySearch(ScriptedSearch):
     ) -> None:
         self._largest = max(size, _MOST_SAMPLES)
         super().__init__(launch.problem.space, self._largest + _n_repeats(self._largest))
-        self._launch, self._make_sampler, self._target = launch, make_sampler, target
-        self._size, self._sampler = size, make_sampler(size)
+        self._launch = launch
+        self._make_sampler = make_sampler
+        self._target = target
+        self._size = size
+        self._sampler = make_sampler(size)
         self.track = Track(self._mean())
 
     @property
@@ -163,7 +177,8 @@ class NoisySearch(ScriptedSearch):
         self._sampler.load(state, f"{prefix}sampler.")
 
     def _resize(self, size: int) -> None:
-        self._size, self._sampler = size, self._make_sampler(size)
+        self._sampler = self._make_sampler(size)
+        self._size = size
 
     def _mean(self) -> Floats:
         problem = self._launch.problem

@@ -35,9 +35,13 @@ class StoppingRule(Stored):
     )
 
     def __init__(self, problem: Problem, tol: float) -> None:
-        self.problem, self.tol = problem, tol
-        self.record, self.value_scale = np.full(2, np.inf), 0.0
-        self.last_gain = self.n_agreeing = self.n_differing = 0
+        self.problem = problem
+        self.tol = tol
+        self.record = np.full(2, np.inf)
+        self.value_scale = 0.0
+        self.last_gain = 0
+        self.n_agreeing = 0
+        self.n_differing = 0
         self.higher_minima = np.full(tuning.MOST_MINIMA, np.nan)
 
     @property

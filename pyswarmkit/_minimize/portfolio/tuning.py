@@ -15,7 +15,8 @@ N_TO_AGREE = 6
 MOST_MINIMA = 3
 # A search has plainly entered the known basin if it is within this share of each range of the best
 # point, and above it by less than this share of the value scale.
-BASIN_RADIUS, BASIN_HEIGHT = 0.05, 1e-2
+BASIN_RADIUS = 0.05
+BASIN_HEIGHT = 1e-2
 # Two higher minima are one if their heights above the best differ by less than this share.
 SAME_HEIGHT = 1e-3
 # With several minima, the evaluations for each variable to wait for a better one.

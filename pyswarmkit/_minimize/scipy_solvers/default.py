@@ -23,7 +23,8 @@ from pyswarmkit.parts._local import LocalSearch
 
 # A step of scipy's BFGS takes time cubic in the number of variables, so beyond this many L-BFGS-B
 # stands in for it. Beyond the second number, SLSQP would need gigabytes.
-_LARGEST_FOR_BFGS, _LARGEST_CONSTRAINED = 100, 4000
+_LARGEST_FOR_BFGS = 100
+_LARGEST_CONSTRAINED = 4000
 # Two values at one point that differ by more than this share are noise, and not rounding.
 _ROUNDING = 1e-10
 

@@ -60,7 +60,10 @@ class NamedDescent:
     def __init__(
         self, problem: Problem, start: Floats, keywords: Mapping[str, Any], is_first: bool
     ) -> None:
-        self.problem, self.start, self.keywords, self.is_first = problem, start, keywords, is_first
+        self.problem = problem
+        self.start = start
+        self.keywords = keywords
+        self.is_first = is_first
         self.moving = np.flatnonzero(~problem.is_integer)
 
     def steps(self, journal: Journal) -> Steps:
@@ -120,7 +123,8 @@ class NamedDescent:
             return None
 
     def _answer(self, kind: str, arguments: Any, journal: Journal) -> Generator[Floats, None, Any]:
-        problem, x = self.problem, self._place(arguments[0])
+        problem = self.problem
+        x = self._place(arguments[0])
         if kind == "fun":
             yield x[np.newaxis]
             value = float(journal.note(1, lambda: journal.told[:, np.newaxis])[0, 0])
@@ -145,8 +149,10 @@ class NamedDescent:
         return self.problem.limits.clip(x)
 
     def _call(self) -> dict[str, Any]:
-        problem, call = self.problem, {**self.keywords, "x0": self.problem.decode(self.start)}
-        abilities, box = SOLVERS[call["method"]], problem.bounds
+        problem = self.problem
+        call = {**self.keywords, "x0": self.problem.decode(self.start)}
+        abilities = SOLVERS[call["method"]]
+        box = problem.bounds
         if problem.jac is not None:
             call["jac"] = problem.jac
         if abilities.bounds and not box.is_everywhere:
@@ -200,7 +206,8 @@ def _solve(
 
     scipy asks from within `warnings.catch_warnings`, so the filters are put back for each question.
     """
-    _InSolver.thread.shows_warnings, running = shows_warnings, ExitStack()
+    _InSolver.thread.shows_warnings = shows_warnings
+    running = ExitStack()
 
     def relay(kind: str, *arguments: Any) -> Any:
         running.close()

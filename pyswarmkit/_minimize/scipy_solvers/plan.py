@@ -101,7 +101,8 @@ class NamedSolverPlan(PortfolioPlan):
             return
         if "jac" not in self.abilities.reports:
             result.pop("jac", None)
-        found, dim = self.minima.findings if self.minima.is_led_by(best) else {}, len(result.x)
+        found = self.minima.findings if self.minima.is_led_by(best) else {}
+        dim = len(result.x)
         for name in set(self.abilities.reports) - {"jac"}:
             result[name] = found.get(name, np.full((dim, dim), np.nan))
         if self.solver.keywords["method"] == "l-bfgs-b":

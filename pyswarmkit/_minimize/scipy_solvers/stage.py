@@ -39,7 +39,9 @@ class NamedSolver(LocalSearch):
         return 1 if SOLVERS[self.keywords["method"]].is_exclusive else math.inf
 
     def _launch(self, launch: Launch) -> Search:
-        problem, keywords, is_first = launch.problem, dict(self.keywords), launch.best is None
+        problem = launch.problem
+        keywords = dict(self.keywords)
+        is_first = launch.best is None
         if is_first:
             starts = launch.starts(1)
             start = starts[0] if len(starts) else launch.region.center

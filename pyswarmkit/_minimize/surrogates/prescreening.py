@@ -19,7 +19,8 @@ from pyswarmkit._minimize.surrogates.training_data import heights
 
 # The rank correlation, over this many of the latest points, from which the model is trusted.
 # Even a poor order of many candidates steers better than a true one of few.
-_TRUSTED, _N_JUDGED = 0.15, 15
+_TRUSTED = 0.15
+_N_JUDGED = 15
 _MOST_POINTS = 160
 
 Guess = Callable[[Floats], Floats]
@@ -34,15 +35,19 @@ class Generation(Stored):
     _STORED = ("candidates", "values", "guesses", "count", "latest")
 
     def __init__(self, size: int, known: Floats, width: Floats) -> None:
-        dim, self.width = len(width), width
-        self.candidates, self.count = np.zeros((size, dim)), 0
-        self.values, self.guesses = np.zeros(size), np.zeros(size)
+        dim = len(width)
+        self.width = width
+        self.candidates = np.zeros((size, dim))
+        self.count = 0
+        self.values = np.zeros(size)
+        self.guesses = np.zeros(size)
         capacity = min(5 * (dim + 1) * (dim + 2) // 4 + 5, _MOST_POINTS)
         self.latest = np.vstack([np.full((capacity, dim + 1), np.nan), known])[-capacity:]
 
     def begin(self, candidates: Floats) -> None:
         self.count = len(candidates)
-        self.candidates[: self.count], self.values[: self.count] = candidates, np.nan
+        self.candidates[: self.count] = candidates
+        self.values[: self.count] = np.nan
 
     def waiting(self) -> NDArray[np.intp]:
         """The candidates without a value, most promising first."""
@@ -56,10 +61,12 @@ class Generation(Stored):
 
     def model(self) -> tuple[Guess, float]:
         """A model of the latest points, and how well it ranks those it has not seen, up to 1."""
-        known, dim = self.latest[np.isfinite(self.latest[:, 0])], len(self.width)
+        known = self.latest[np.isfinite(self.latest[:, 0])]
+        dim = len(self.width)
         if len(known) < dim + 4:
             return lambda points: np.zeros(len(points)), 0.0
-        candidates, (values, _) = self.candidates[: self.count], heights(known[:, 0])
+        candidates = self.candidates[: self.count]
+        (values, _) = heights(known[:, 0])
         center = candidates.mean(axis=0)
 
         def offsets(points: Floats) -> Floats:
@@ -88,7 +95,8 @@ class Prescreened(ScriptedSearch):
         self, inner: Search, size: int, known: Floats, width: Floats, needs_only_order: bool
     ) -> None:
         super().__init__(inner.space, size)
-        self.inner, self.needs_only_order = inner, needs_only_order
+        self.inner = inner
+        self.needs_only_order = needs_only_order
         self.generation = Generation(size, known, width)
 
     def ask(self) -> Floats:
@@ -108,13 +116,16 @@ class Prescreened(ScriptedSearch):
                 generation.guesses = guess(generation.candidates)
 
     def _step_inner(self) -> None:
-        generation, best = self.generation, self.inner.best
+        generation = self.generation
+        best = self.inner.best
         values = generation.values[: generation.count]
         told = np.where(np.isnan(values), np.inf, values)
         if self.needs_only_order and np.isnan(values).any() and np.isfinite(lowest := told.min()):
             ranks = generation.guesses[: generation.count].argsort(kind="stable").argsort()
             told = np.where(values == np.inf, np.inf, lowest + ranks * np.spacing(abs(lowest)))
-        best.x[:], best.value, best.violation = self.best.x, self.best.value, self.best.violation
+        best.x[:] = self.best.x
+        best.value = self.best.value
+        best.violation = self.best.violation
         self.inner.receive(told, np.where(told < np.inf, 0, np.inf))
         self.finished = self.inner.finished
         if not self.finished:
@@ -122,7 +133,8 @@ class Prescreened(ScriptedSearch):
 
     def _next(self) -> NDArray[np.intp]:
         """An eighth of the candidates, or half as many as have been evaluated."""
-        waiting, count = self.generation.waiting(), self.generation.count
+        waiting = self.generation.waiting()
+        count = self.generation.count
         return waiting[: max(1, count // 8, (count - len(waiting)) // 2)]
 
     def state(self, prefix: str = "") -> dict[str, NDArray[Any]]:

@@ -47,7 +47,8 @@ class Quadratic:
 
     def lowest(self, low: Floats, high: Floats) -> Floats:
         """Within the unit ball. A variable that would leave the box stays on its wall."""
-        step, is_free = np.zeros_like(low), np.ones(len(low), dtype=bool)
+        step = np.zeros_like(low)
+        is_free = np.ones(len(low), dtype=bool)
         while is_free.any():
             step[is_free] = 0
             if (room := 1 - float(step @ step)) <= 0:
@@ -56,7 +57,8 @@ class Quadratic:
             step[is_free] = _in_ball(gradient, self.hessian[is_free][:, is_free], room**0.5)
             if not (is_out := (step < low) | (step > high)).any():
                 break
-            step, is_free = np.clip(step, low, high), is_free & ~is_out
+            step = np.clip(step, low, high)
+            is_free = is_free & ~is_out
         return step
 
 

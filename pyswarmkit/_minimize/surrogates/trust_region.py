@@ -24,18 +24,25 @@ class TrustRegion:
     def __init__(
         self, limits: Box, width: Floats, known: Floats, patience: int, journal: Journal
     ) -> None:
-        self.limits, self.width, self.journal, self.patience = limits, width, journal, patience
-        self.values, self.points = known[:, 0], known[:, 1:]
+        self.limits = limits
+        self.width = width
+        self.journal = journal
+        self.patience = patience
+        self.values = known[:, 0]
+        self.points = known[:, 1:]
         self.radius = 0.25
-        self.hessian, self.unit = np.zeros((len(width), len(width))), 1.0
+        self.hessian = np.zeros((len(width), len(width)))
+        self.unit = 1.0
 
     def steps(self, opening: Floats) -> Steps:
         yield from self._evaluate(opening)
-        n_failures, has_failed = 0, False
+        n_failures = 0
+        has_failed = False
         while n_failures < self.patience and self.radius > 1e-7 and np.isfinite(self.values).any():
             if self.values.min() == -np.inf:
                 return
-            center, lowest = self.points[self.values.argmin()], self.values.min()
+            center = self.points[self.values.argmin()]
+            lowest = self.values.min()
             with single_threaded_blas(), np.errstate(all="ignore"):
                 model, neighbors = self._fit(center)
                 blind = _unexplored(neighbors, model.gradient) if has_failed else None
@@ -44,7 +51,9 @@ class TrustRegion:
             if not np.isfinite(step).all():
                 return
             if blind is None and not (promise > 0 and step @ step > 1e-12):
-                self.radius, n_failures, has_failed = self.radius / 2, n_failures + 1, True
+                self.radius = self.radius / 2
+                n_failures = n_failures + 1
+                has_failed = True
                 continue
             point = self.limits.clip(center + step * self.radius * self.width)
             yield from self._evaluate(point[np.newaxis])
@@ -58,7 +67,8 @@ class TrustRegion:
     def _evaluate(self, points: Floats) -> Steps:
         yield points
         told = self.journal.note(len(points), lambda: self.journal.told[:, np.newaxis])
-        self.points, self.values = np.vstack([self.points, points]), np.append(self.values, told)
+        self.points = np.vstack([self.points, points])
+        self.values = np.append(self.values, told)
         self.journal.has_stepped = True
 
     def _walls(self, center: Floats) -> tuple[Floats, Floats]:
@@ -76,7 +86,8 @@ class TrustRegion:
         prior = prior if (np.abs(prior) < 1e6).all() else np.zeros_like(prior)
         nuggets = 1e-4 * squares[nearest] ** 3
         model = Quadratic.fitted(offsets[nearest], values, nuggets, prior)
-        self.hessian, self.unit = model.hessian / self.radius**2, unit
+        self.hessian = model.hessian / self.radius**2
+        self.unit = unit
         return model, offsets[nearest]
 
     def _resize(self, ratio: float, length: float) -> None:

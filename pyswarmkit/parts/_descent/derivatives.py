@@ -21,9 +21,11 @@ class Derivatives:
     """
 
     def __init__(self, problem: Problem, width: Floats, journal: Journal) -> None:
-        self.problem, self.journal = problem, journal
+        self.problem = problem
+        self.journal = journal
         self.moving = np.flatnonzero(~problem.is_integer)
-        self.low, self.high = problem.limits.low[self.moving], problem.limits.high[self.moving]
+        self.low = problem.limits.low[self.moving]
+        self.high = problem.limits.high[self.moving]
         self._differences = FiniteDifferences(problem.space)
         self._known = b""
         self._nearby: Floats | None = None
@@ -48,10 +50,13 @@ class Derivatives:
                 # Setting a variable to its own value gives x itself.
                 columns = np.concatenate([columns[:1], columns])
                 table = yield from self._vary(x, columns, np.concatenate([x[columns[:1]], places]))
-                self._row, self._nearby = table[0], table[1:]
+                self._row = table[0]
+                self._nearby = table[1:]
             else:
-                self._row, self._nearby = (yield from self.rows(x[np.newaxis]))[0], None
-            self._known, self._jacobian = x.tobytes(), None
+                self._row = (yield from self.rows(x[np.newaxis]))[0]
+                self._nearby = None
+            self._known = x.tobytes()
+            self._jacobian = None
         return self._row
 
     def jacobian(self, x: Floats) -> Measuring:
@@ -76,7 +81,8 @@ class Derivatives:
         if (constraints := self.problem.constraints) and constraints.has_jac:
             given = self.journal.note(len(jacobian), lambda: self._given_jacobian(x))
             np.copyto(jacobian[:, 1 : 1 + given.shape[1]], given, where=np.isfinite(given))
-        self._jacobian, self.gradient = jacobian, np.zeros(self.problem.dim)
+        self._jacobian = jacobian
+        self.gradient = np.zeros(self.problem.dim)
         self.gradient[self.moving] = jacobian[:, 0] / self.width
         return jacobian
 
@@ -85,7 +91,8 @@ class Derivatives:
         self._known = b""
 
     def widen(self, width: Floats) -> None:
-        self.width, self._known = width, b""
+        self.width = width
+        self._known = b""
 
     def _neighbors(self, x: Floats) -> tuple[np.ndarray, Floats]:
         """Which variable to change to what."""
@@ -106,12 +113,14 @@ class Derivatives:
         return self.journal.note(len(points), self._told)
 
     def _told(self) -> Floats:
-        values, margins = self.journal.told[:, np.newaxis], self.journal.margins
+        values = self.journal.told[:, np.newaxis]
+        margins = self.journal.margins
         return values if margins is None else np.hstack([values, margins])
 
     def _margins(self, x: Floats, columns: np.ndarray, places: Floats) -> Floats:
         """Rows without the objective's value, which its own gradient makes needless."""
-        blank, constraints = np.zeros((len(places), 1)), self.problem.constraints
+        blank = np.zeros((len(places), 1))
+        constraints = self.problem.constraints
         if constraints is None:
             return blank
         points = self.problem.space.decode(varied(x, columns, places))

@@ -37,11 +37,15 @@ class ScipyDescent:
     """
 
     def __init__(self, launch: Launch, start: Floats, stride: float, journal: Journal) -> None:
-        self.launch, self.x, self.stride = launch, start, stride
+        self.launch = launch
+        self.x = start
+        self.stride = stride
         self.derivatives = Derivatives(launch.problem, launch.extent.width, journal)
         self.is_open = launch.is_open[self.derivatives.moving]
         self.is_constrained = launch.problem.constraints is not None
-        self.clearance, self.steps_left, self.has_given_up = _CLEARANCE, 0, False
+        self.clearance = _CLEARANCE
+        self.steps_left = 0
+        self.has_given_up = False
         self.has_settled = False
 
     def steps(self) -> Steps:
@@ -55,7 +59,8 @@ class ScipyDescent:
         narrowest = 1e-9 * self.derivatives.width
         for _ in range(_ZOOMS):
             size = np.maximum(10 * np.abs(self.x[self.derivatives.moving]), narrowest)
-            is_small, origin = size < 0.1 * self.derivatives.width, self.x
+            is_small = size < 0.1 * self.derivatives.width
+            origin = self.x
             if self.has_given_up or not is_small.any():
                 return
             self.is_open = self.is_open | is_small
@@ -73,7 +78,8 @@ class ScipyDescent:
         self.stride = 10
         # One round relaxes the inequalities a little, as they may leave no room between them.
         for clearance in (-100 * _CLEARANCE, _CLEARANCE, _CLEARANCE):
-            origin, self.clearance = self.x, clearance
+            origin = self.x
+            self.clearance = clearance
             self.derivatives.use_central_differences()
             yield from self._travel()
             if self._is_near(self.x, origin, max(self.launch.tol, 1e-9)):
@@ -84,7 +90,8 @@ class ScipyDescent:
 
     def _land(self) -> Steps:
         """Step onto the constraints that `x` only just misses or meets, however redundant."""
-        derivatives, x = self.derivatives, self.x
+        derivatives = self.derivatives
+        x = self.x
         jacobian = (yield from derivatives.jacobian(x))[:, 1:]
         margins = (yield from derivatives.row(x, expects_jacobian=False))[1:]
         units = _units(margins, jacobian, 1)
@@ -140,7 +147,8 @@ class ScipyDescent:
             12 if uses_limited_memory(derivatives.moving.size, is_equality) else 2
         )
         trials = LineSearchTrials(derivatives, partial(self._unscaled, origin))
-        box, first_jacobian = self._scaled_limits(origin), _scaled(jacobian, 0, units).T
+        box = self._scaled_limits(origin)
+        first_jacobian = _scaled(jacobian, 0, units).T
         with Suspended(
             partial(solve, box, is_equality, first_jacobian), derivatives.journal
         ) as solver:
@@ -159,7 +167,8 @@ class ScipyDescent:
                 if self.is_constrained or not path or row[0] < path[-1][1]:
                     derivatives.journal.has_stepped |= bool(path)
                     path.append((x, float(row[0])))
-                    idle_left, self.steps_left = most_idle, self.steps_left - 1
+                    idle_left = most_idle
+                    self.steps_left = self.steps_left - 1
                     if not np.isfinite(row).all() or self._has_ended(path):
                         break
                 elif (idle_left := idle_left - 1) == 0:
@@ -168,21 +177,24 @@ class ScipyDescent:
         return path
 
     def _has_ended(self, path: Path) -> bool:
-        x, self.has_given_up = path[-1][0], self._is_hopeless(path)
+        x = path[-1][0]
+        self.has_given_up = self._is_hopeless(path)
         if self.has_given_up or self.steps_left <= 0 or self._is_at_fence(x, path[0][0]).any():
             return True
         return len(path) > 2 and self._is_near(x, path[-3][0], self.launch.tol)
 
     def _is_hopeless(self, path: Path) -> bool:
         """Whether it is too slow to catch the rival, or is only heading for the rival's place."""
-        launch, (x, value) = self.launch, path[-1]
+        launch = self.launch
+        (x, value) = path[-1]
         if len(path) < 3 or value <= launch.rival or launch.best is None:
             return False
         if launch.is_rugged and launch.lead is None and self._is_within(x, launch.best.x, 0.01):
             return True
         window = 4 + min(self.derivatives.moving.size, 40) // 4
         recent = [value for _, value in path[-window:]]
-        pace, shortfall = max(recent) - min(recent), min(recent) - launch.rival
+        pace = max(recent) - min(recent)
+        shortfall = min(recent) - launch.rival
         # A smooth valley can be slow for a long way and still end lower.
         return len(path) >= window and pace < (0.03 if launch.is_rugged else 0.003) * shortfall
 
@@ -198,7 +210,8 @@ class ScipyDescent:
         return np.append(noted[0], np.zeros(n_margins - noted.size)) > 0
 
     def _scaled_limits(self, origin: Floats) -> Box:
-        here, derivatives = origin[self.derivatives.moving], self.derivatives
+        here = origin[self.derivatives.moving]
+        derivatives = self.derivatives
         low, high = (
             _scaled(side, here, derivatives.width) for side in (derivatives.low, derivatives.high)
         )
@@ -216,7 +229,9 @@ class ScipyDescent:
 
     def _is_near(self, a: Floats, b: Floats, tol: float) -> bool:
         """Within `tol` of a variable's size, which counts as at least 1e-4 of its range."""
-        a, b, width = a[self.derivatives.moving], b[self.derivatives.moving], self.derivatives.width
+        a = a[self.derivatives.moving]
+        b = b[self.derivatives.moving]
+        width = self.derivatives.width
         return bool((np.abs(a - b) <= tol * np.clip(np.abs(a), 1e-4 * width, width)).all())
 
 

@@ -19,23 +19,28 @@ class LineSearchTrials:
     """
 
     def __init__(self, derivatives: Derivatives, place: Callable[[Floats], Floats]) -> None:
-        self.derivatives, self.place = derivatives, place
+        self.derivatives = derivatives
+        self.place = place
         self.count = 0
-        self._base, self._length = np.zeros(derivatives.moving.size), 0.0
-        self._n_rungs = self._expected_rungs = 0
+        self._base = np.zeros(derivatives.moving.size)
+        self._length = 0.0
+        self._n_rungs = 0
+        self._expected_rungs = 0
         self._ladder: list[Floats] = []
         self._kind = "first"
         self._acceptance = {"first": 0.5, "rung": 0.0, "interpolated": 0.75}
 
     def row(self, z: Floats) -> Measuring:
         step = z - self._base
-        length, last_length = float(np.abs(step).max()), self._length
+        length = float(np.abs(step).max())
+        last_length = self._length
         if self.count:
             self._acceptance[self._kind] *= 0.8
             is_rung = abs(10 * length - last_length) < 1e-9 * length
             self._kind = "rung" if is_rung else "interpolated"
             self._n_rungs += is_rung
-        self.count, self._length = self.count + 1, length
+        self.count = self.count + 1
+        self._length = length
         if self._kind != "rung":
             self._ladder = []
         if self._kind == "first" and self._expected_rungs and self.derivatives.problem.jac is None:
@@ -50,4 +55,7 @@ class LineSearchTrials:
     def accept(self, z: Floats) -> None:
         self._acceptance[self._kind] = 0.8 * self._acceptance[self._kind] + 0.2
         self._expected_rungs = min(self._n_rungs, _MOST_RUNGS)
-        self._base, self._kind, self.count, self._n_rungs = z, "first", 0, 0
+        self._base = z
+        self._kind = "first"
+        self.count = 0
+        self._n_rungs = 0

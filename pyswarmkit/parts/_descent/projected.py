@@ -19,7 +19,8 @@ from pyswarmkit.parts._descent.derivatives import Derivatives, Measuring
 from pyswarmkit.parts._descent.descent import ScipyDescent
 
 # Armijo's constant, and the most trials in a line search.
-_SUFFICIENT, _MOST_TRIALS = 1e-4, 12
+_SUFFICIENT = 1e-4
+_MOST_TRIALS = 12
 _N_PAIRS = 30
 # This many widths out on an open side, those widths no longer tell the scale.
 _FURTHEST = 1e4
@@ -27,7 +28,8 @@ _FURTHEST = 1e4
 
 def is_projectable(problem: Problem) -> bool:
     """Differences need room on both sides of a constraint, so SLSQP takes those that bar points."""
-    constraints, linear = problem.constraints, problem.linear
+    constraints = problem.constraints
+    linear = problem.linear
     if not (constraints and linear and constraints.are_linear and linear.polytope.can_project):
         return False
     return not constraints.bars_points or _is_large(problem)
@@ -43,12 +45,14 @@ class _OnEqualities(Derivatives):
     def __init__(self, problem: Problem, width: Floats, journal: Journal) -> None:
         super().__init__(replace(problem, constraints=None), width, journal)
         assert problem.linear is not None
-        self.normals, self.offsets = problem.linear.normals, problem.linear.offsets
+        self.normals = problem.linear.normals
+        self.offsets = problem.linear.offsets
         self._mending: Floats | None = None
 
     def gradient_at(self, x: Floats) -> Measuring:
         if len(self.offsets) and self.problem.jac is None:
-            limits, room = self.problem.limits, np.zeros_like(x)
+            limits = self.problem.limits
+            room = np.zeros_like(x)
             room[self.moving] = np.minimum(x - limits.low, limits.high - x)[self.moving]
             room[self.moving] = np.minimum(room[self.moving], self.width)
             # With less room than a difference is long, a variable would leave its bounds.
@@ -87,8 +91,12 @@ class ProjectedDescent:
     def __init__(self, launch: Launch, start: Floats, stride: float, journal: Journal) -> None:
         problem = launch.problem
         assert problem.linear is not None
-        self.launch, self.journal, self.polytope = launch, journal, problem.linear.polytope
-        self.x, self.width, self.length = self.polytope.repaired(start), problem.start.width, stride
+        self.launch = launch
+        self.journal = journal
+        self.polytope = problem.linear.polytope
+        self.x = self.polytope.repaired(start)
+        self.width = problem.start.width
+        self.length = stride
         self.derivatives = _OnEqualities(problem, launch.extent.width, journal)
         # Each has a step, and the change of the gradient over it.
         self.pairs = np.empty((0, 2, problem.dim))
@@ -109,9 +117,11 @@ class ProjectedDescent:
         """Forward differences go first. Where they give out, central ones may go further."""
         gradient = (yield from self.derivatives.gradient_at(self.x)) * self.width
         rate = min(self.length, 0.2) / max(np.abs(gradient).max(), 1e-300)
-        size, center = self.derivatives.moving.size, self.launch.problem.start.center
+        size = self.derivatives.moving.size
+        center = self.launch.problem.start.center
         for _ in range(30 + 2 * size if self.launch.is_rugged else 60 + 6 * min(size, 200)):
-            origin, earlier = self.x, gradient
+            origin = self.x
+            earlier = gradient
             is_far = (np.abs(origin - center) / _FURTHEST > self.width).any()
             if is_far or (aim := self._aim(gradient, rate)) is None:
                 return False
@@ -128,7 +138,8 @@ class ProjectedDescent:
 
     def _learn(self, step: Floats, change: Floats, gradient: Floats) -> float:
         """Return the spectral step length, but for a step of at most ten times this one."""
-        curvature, self.length = _dot(step, change), float(np.abs(step).max())
+        curvature = _dot(step, change)
+        self.length = float(np.abs(step).max())
         longest = max(10 * self.length, 1) / max(np.abs(gradient).max(), 1e-300)
         if not curvature > 0:
             return longest
@@ -136,7 +147,9 @@ class ProjectedDescent:
         return min(_dot(step, step) / curvature, longest)
 
     def _aim(self, gradient: Floats, rate: float) -> Floats | None:
-        x, width, polytope = self.x, self.width, self.polytope
+        x = self.x
+        width = self.width
+        polytope = self.polytope
         cauchy = polytope.nearest(x - rate * gradient * width)
         if cauchy is None or not len(self.pairs):
             return cauchy
@@ -158,8 +171,10 @@ class ProjectedDescent:
 
     def _line_search(self, aim: Floats, gradient: Floats) -> Generator[Floats, None, bool]:
         """Back from `aim` by parabolas. Return whether a lower point was found."""
-        step, share = aim - self.x, 1.0
-        slope, limits = _dot(gradient, step / self.width), self.launch.problem.limits
+        step = aim - self.x
+        share = 1.0
+        slope = _dot(gradient, step / self.width)
+        limits = self.launch.problem.limits
         least = 0.01 * self.launch.tol * np.clip(np.abs(self.x), 1e-4 * self.width, self.width)
         for _ in range(_MOST_TRIALS):
             is_felt = -slope * share > np.spacing(abs(self.value))
@@ -168,7 +183,8 @@ class ProjectedDescent:
             trial = aim if share == 1 else limits.clip(self.x + share * step)
             value = float((yield from self.derivatives.row(trial, expects_jacobian=False))[0])
             if value < self.value + _SUFFICIENT * share * slope:
-                self.x, self.value = trial, value
+                self.x = trial
+                self.value = value
                 return True
             lowest = -slope * share / (2 * (value - self.value - share * slope))
             share *= min(max(lowest, 0.02), 0.5)

@@ -27,8 +27,10 @@ def uses_limited_memory(dim: int, is_equality: Mask) -> bool:
 
 
 def solve(box: Box, is_equality: Mask, first_jacobian: Floats, ask: Ask) -> None:
-    row, jacobian = _cached(ask, False), _cached(ask, True)
-    start, equalities = np.zeros_like(box.low), np.flatnonzero(is_equality) + 1
+    row = _cached(ask, False)
+    jacobian = _cached(ask, True)
+    start = np.zeros_like(box.low)
+    equalities = np.flatnonzero(is_equality) + 1
     if uses_limited_memory(box.low.size, is_equality):
         settings: dict[str, Any] = {
             "method": "L-BFGS-B",
@@ -70,7 +72,8 @@ def _independent(rows: np.ndarray, jacobian: Floats) -> np.ndarray:
 def _walls(box: Box) -> list[dict[str, Any]]:
     """The bounds as inequalities: given as bounds, they make SLSQP warn when it oversteps."""
     identity = np.eye(box.low.size)
-    normals, offsets = np.vstack([identity, -identity]), np.concatenate([-box.low, box.high])
+    normals = np.vstack([identity, -identity])
+    offsets = np.concatenate([-box.low, box.high])
     return [{"type": "ineq", "fun": lambda z: normals @ z + offsets, "jac": lambda z: normals}]
 
 

@@ -72,7 +72,8 @@ class RepeatedSearch(Method):
         groups = groups_of(problem)
         box = problem.start.where(problem.is_open, problem.limits)
         # Guesses may give the parts unlike ranges on open sides, but they must be interchangeable.
-        low, high = box.low.copy(), box.high.copy()
+        low = box.low.copy()
+        high = box.high.copy()
         for group in groups:
             parts = slice(group.start, group.start + group.most * group.width)
             low[parts] = np.tile(low[parts].reshape(group.most, -1).min(axis=0), group.most)
@@ -126,7 +127,8 @@ class ConstrainedPolish(Method):
         return False
 
     def _launch(self, launch: Launch) -> Search:
-        problem, start = launch.problem, launch.lead
+        problem = launch.problem
+        start = launch.lead
         assert start is not None
         # A descent holds integers fixed, so it is told that the unused columns are such.
         is_held = problem.is_integer.copy()
