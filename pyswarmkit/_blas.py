@@ -8,7 +8,7 @@ import os
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -17,7 +17,7 @@ import threadpoolctl
 from threadpoolctl import ThreadpoolController
 
 _lock = threading.Lock()
-_limits = ExitStack()
+_limits: list[tuple[Any, int]] = []
 _n_users = 0
 
 
@@ -42,17 +42,18 @@ def single_threaded_blas() -> Iterator[None]:
     global _n_users
     with _lock:
         if _n_users == 0:
-            _limit(_libraries(per_thread=False), _limits)
+            _limits[:] = _limit(_libraries(per_thread=False))
         _n_users += 1
+    own_limits = []
     try:
-        with ExitStack() as own_limits:
-            _limit(_libraries(per_thread=True), own_limits)
-            yield
+        own_limits = _limit(_libraries(per_thread=True))
+        yield
     finally:
+        _restore(own_limits)
         with _lock:
             _n_users -= 1
             if _n_users == 0:
-                _limits.close()
+                _restore(_limits)
 
 
 def limit_this_thread() -> None:
@@ -61,11 +62,17 @@ def limit_this_thread() -> None:
         library.set_num_threads(1)
 
 
-def _limit(libraries: list, undoing: ExitStack) -> None:
-    for library in libraries:
-        if (n_threads := library.num_threads) != 1:
-            undoing.callback(_set_threads, library, n_threads)
-            _set_threads(library, 1)
+def _limit(libraries: list) -> list[tuple[Any, int]]:
+    """Return each library that had more than one thread, with how many."""
+    counts = [(library, n) for library in libraries if (n := library.num_threads) != 1]
+    for library, _ in counts:
+        _set_threads(library, 1)
+    return counts
+
+
+def _restore(counts: list[tuple[Any, int]]) -> None:
+    for library, n_threads in counts:
+        _set_threads(library, n_threads)
 
 
 def _set_threads(library: Any, n_threads: int) -> None:

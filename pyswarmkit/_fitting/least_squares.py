@@ -43,8 +43,9 @@ class LeastSquares:
             if problem.dim == 0:
                 return Pinned(problem, limits)
             settings = options.swarm_settings()
-            swarm = _SWARM._configured(settings)
-            swarm._check_problem(problem)
+            swarm = _SWARM._configured(settings) if settings else _SWARM
+            if settings:
+                swarm._check_problem(problem)
             if descent:
                 # The run needs one call to take over.
                 descent.run(problem, self.residuals, limits.maxfev - 1)

@@ -73,6 +73,9 @@ def test_predicting_computes_nothing(three_blobs):
 
 
 def test_bad_collections_are_refused(three_blobs):
+    dated = pd.DataFrame({"size": np.arange(9.0), "since": pd.date_range("2020", periods=9)})
+    with pytest.raises(ValueError, match="column 'since' has dates"):
+        MDPSOClustering().fit(pytest.importorskip("dask.dataframe").from_pandas(dated, 2))
     with pytest.raises(ValueError, match="X must be a 2-D Dask array"):
         fit(da.ones(10))
     three_blobs[-1] = np.inf

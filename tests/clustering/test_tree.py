@@ -112,3 +112,10 @@ def test_the_dendrogram_shows_each_level(blobs):
     assert np.count_nonzero((ends[:, 0] < height) & (height < ends[:, 1])) == 6
     with pytest.raises(ValueError, match="model must be a fitted"):
         plot.dendrogram(MDPSOClustering())
+
+
+def test_output_settings_of_a_cut_are_its_own():
+    X = np.random.default_rng(0).normal(size=(60, 2))
+    model = MDPSOClustering(random_state=0).set_output(transform="default").fit(X)
+    model.cut(2).set_output(transform="pandas")
+    assert isinstance(model.transform(X), np.ndarray)

@@ -226,3 +226,19 @@ def test_full_disk_costs_only_a_warning(path, monkeypatch):
     with pytest.warns(RuntimeWarning, match="No space left") as caught:
         assert len(tried(search(SQUARE, checkpoint=path), "a")) == 10
     assert (len(caught), path.read_bytes(), os.listdir(path.parent)) == (1, content, [path.name])
+
+
+def test_checkpoint_is_not_sent_along_with_the_fits(path):
+    held = []
+
+    class Watched(PSOSearchCV):
+        def _run_search(self, evaluate_candidates, **options):
+            def evaluate(*args, **keywords):
+                held.append("_opened" in vars(self))
+                return evaluate_candidates(*args, **keywords)
+
+            super()._run_search(evaluate, **options)
+
+    Watched(Hill(), SQUARE, n_iter=4, cv=2, checkpoint=path).fit(X, y)
+    assert held
+    assert not any(held)

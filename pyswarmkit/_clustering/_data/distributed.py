@@ -37,6 +37,12 @@ def stand_in(X: Any) -> Any:
         return np.zeros((1, X.shape[1]))
     import pandas as pd  # type: ignore[import-untyped, unused-ignore]
 
+    for name, dtype in X.dtypes.items():
+        if getattr(dtype, "kind", "O") in "mM":
+            raise ValueError(
+                f"X must hold numbers only, but column {name!r} has dates or durations. Drop it, "
+                "or convert it to a number of days."
+            )
     return pd.DataFrame(np.zeros((1, len(X.columns))), columns=X.columns)
 
 

@@ -11,6 +11,7 @@ from scipy.special import logit
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._data.graph import Graph
+from pyswarmkit._clustering._data.parallel import map_threads
 from pyswarmkit._clustering._data.table import Indices, Labels
 from pyswarmkit._clustering._search.candidates import Candidate
 from pyswarmkit._clustering._search.particles import Gaussians, Particle
@@ -111,10 +112,12 @@ def of_own_view(batch: Batch) -> Terms:
 
 def of_all_views(batch: Batch, graphs: list[Graph]) -> Terms:
     """The share of a cluster's edges that are cut. The first graph is of the rows as given."""
-    shares = [np.log(batch.cut_shares(graph, graph.indices) + 0.003) for graph in graphs]
     near_edges = np.ascontiguousarray(graphs[0].indices[:, :_NEAR_RANKS])
+    jobs = [*((graph, graph.indices) for graph in graphs), (graphs[0], near_edges)]
+    *cuts, near_cuts = map_threads(lambda job: batch.cut_shares(*job), jobs, near_edges.size)
+    shares = [np.log(cut + 0.003) for cut in cuts]
     return {
-        "near_cut": np.log(batch.cut_shares(graphs[0], near_edges) + 0.0005),
+        "near_cut": np.log(near_cuts + 0.0005),
         "mean_cut": np.mean(shares, axis=0),
         "partition_cut": batch.mean(shares[0]),
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, Self
 
 from pyswarmkit._checks import (
@@ -63,12 +63,13 @@ def several(check: Check, most: int) -> Check:
     return check_each
 
 
-def refuse_ignored_hooks(part: object) -> None:
+@cache
+def refuse_ignored_hooks(kind: type) -> None:
     """A subclass that defines one would silently run as its parent."""
     for hook in (*_COMPILED_HOOKS, "__call__"):
-        if any(hook in vars(kind) for kind in type(part).__mro__):
+        if any(hook in vars(ancestor) for ancestor in kind.__mro__):
             raise TypeError(
-                f"{type(part).__name__} defines {hook}, which the compiled swarm would never call. "
+                f"{kind.__name__} defines {hook}, which the compiled swarm would never call. "
                 "Pass a plain function f(swarm, rng) as the rule, topology or inertia of a "
                 "parts.PSO; see parts.SwarmState."
             )
@@ -110,7 +111,7 @@ class Part(Versioned):
 
     def _configured(self, options: Mapping[str, Any]) -> Self:
         """A checked copy, in which each option sets the outermost fields of its name."""
-        refuse_ignored_hooks(self)
+        refuse_ignored_hooks(self.__class__)
         names = {item.name for item in fields(self)}
         deeper = {name: value for name, value in options.items() if name not in names}
         values = {}
