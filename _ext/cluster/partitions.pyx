@@ -97,6 +97,8 @@ cdef class References:
         cdef double[::1] shared = np.zeros(self.sizes.shape[0])
         cdef double[::1] shared_pairs = np.zeros(n_references)
         cdef double[:, :, ::1] found = np.zeros((3, count, n_references))
+        # The first and the last part of each reference that a cluster meets. Most meet only one.
+        cdef int32_t[:, ::1] met = np.zeros((2, n_references), dtype=np.int32)
         cdef Py_ssize_t c, i, r, place = 0
         cdef double size
         cdef double own_pairs = 0
@@ -105,39 +107,46 @@ cdef class References:
             for c in range(count):
                 poll_signals(&poll_due)
                 size = 0
+                met[0, :] = self.sizes.shape[0]
+                met[1, :] = -1
                 while place < labels.shape[0] and labels[order[place]] == c:
                     i = order[place]
                     place += 1
                     size += self.weights[i]
                     for r in range(n_references):
                         shared[self.labels[i, r]] += self.weights[i]
+                    for r in range(n_references):
+                        met[0, r] = min(met[0, r], self.labels[i, r])
+                        met[1, r] = max(met[1, r], self.labels[i, r])
                 own_pairs += size * size
                 for r in range(n_references):
                     shared_pairs[r] += self.match(
-                        r, size, &shared[0], &found[0, c, r], &found[1, c, r], &found[2, c, r]
+                        met[0, r], met[1, r], size, &shared[0],
+                        &found[0, c, r], &found[1, c, r], &found[2, c, r]
                     )
         indices = adjusted_rand(shared_pairs.base, own_pairs, self.pairs.base)
         return indices, *found.base
 
     cdef double match(
         self,
-        Py_ssize_t reference,
+        Py_ssize_t first,
+        Py_ssize_t last,
         double size,
         double* shared,
         double* kappa,
         double* divided,
         double* clearest,
     ) noexcept nogil:
-        """Describe a cluster by the weight that it has `shared` with each part of a reference.
+        """Describe a cluster by the weight that it has `shared` with some parts of a reference.
 
         Returns the weight of the pairs that both keep together, and clears `shared`.
         """
-        cdef Py_ssize_t part, largest = self.starts[reference]
+        cdef Py_ssize_t part, largest = first
         cdef double chance, pairs = 0
-        for part in range(self.starts[reference], self.starts[reference + 1]):
+        for part in range(first, last + 1):
             if shared[part] > shared[largest]:
                 largest = part
-        for part in range(self.starts[reference], self.starts[reference + 1]):
+        for part in range(first, last + 1):
             if shared[part] == 0:
                 continue
             pairs += shared[part] * shared[part]

@@ -81,6 +81,6 @@ def configure(method: Method | Portfolio, options: Mapping[str, Any]) -> Method 
     for name in options:
         if name not in known:
             meant = _OTHER_NAMES.get(name, name)
-            hint = suggestion(meant, [*KEYWORDS, *known])
+            hint = suggestion(meant, [key for key in (*KEYWORDS, *known) if key != name])
             warn(f"Unknown solver options: {name}.{hint}", OptimizeWarning)
     return configured

@@ -16,6 +16,7 @@ from pyswarmkit.analysis._records import Row
 _N_FOLDS = 5
 _LEAST_ROWS = 2 * _N_FOLDS
 _MOST_ROWS = 2000
+_MOST_LEVELS = 50
 _N_TREES = 50
 _N_SHUFFLES = 3
 # A search crowds about its best point. Rows that share a cell of so many steps count as one.
@@ -32,7 +33,7 @@ def importances(evaluations: Any, *, output: str | None = None, rng: Seed = 0) -
     ----------
     evaluations : dict of columns, data frame, result or PSOSearchCV
         The ``evaluations`` of a run with ``keep_evaluations=True``, that run's result, or a fitted
-        search. Rows that failed are left out.
+        search. Rows that failed are left out. A `Repeated` variable counts by its number of parts.
     output : str, optional
         The column to explain, such as "fun1" or "g0". By default "fun", or the mean test score
         that a search has maximized.
@@ -126,8 +127,14 @@ def _features(column: list[Any]) -> Floats:
         return rankdata(np.nan_to_num(column, nan=-np.inf), "dense")[:, np.newaxis].astype(float)
     if all(isinstance(value, np.ndarray) and value.shape == column[0].shape for value in column):
         return np.reshape(column, (len(column), -1)).astype(float)
-    levels = np.unique([repr(value) for value in column], return_inverse=True)[1]
-    return np.eye(levels.max() + 1)[levels]
+    if all(isinstance(value, Mapping) for value in column):
+        # The parts of a Repeated variable count by their number.
+        lengths = [np.size(next(iter(value.values()), ())) for value in column]
+        if len(set(lengths)) > 1:
+            return _features(lengths)
+    _, levels, counts = np.unique(list(map(repr, column)), return_inverse=True, return_counts=True)
+    commonest = np.argsort(-counts, kind="stable")[:_MOST_LEVELS]
+    return (levels[:, np.newaxis] == commonest).astype(float)
 
 
 def _spread_out(features: Floats, generator: np.random.Generator) -> np.ndarray:

@@ -56,14 +56,17 @@ class FunctionPart(Part):
 
     def _numbers(self, answer: Any, swarm: SwarmState, *shapes: tuple[int, ...]) -> NDArray[Any]:
         """The answer, if it is finite and has one of these shapes. The first is the usual one."""
-        source = f"At iteration {swarm.nit} the {self} returned"
         if not _is_storable(answer) or (array := np.asarray(answer)).dtype.kind not in "biuf":
-            raise TypeError(f"{source} {answer!r:.80}, not real numbers of shape {shapes[0]}.")
+            fault = f"{answer!r:.80}, not real numbers of shape {shapes[0]}"
+            raise TypeError(self._returned(fault, swarm))
         if array.shape not in shapes:
-            raise ValueError(f"{source} shape {array.shape}, not {shapes[0]}.")
+            raise ValueError(self._returned(f"shape {array.shape}, not {shapes[0]}", swarm))
         if array.dtype.kind == "f" and not np.isfinite(array).all():
-            raise ValueError(f"{source} NaN or infinity.")
+            raise ValueError(self._returned("NaN or infinity", swarm))
         return array
+
+    def _returned(self, fault: str, swarm: SwarmState) -> str:
+        return f"At iteration {swarm.nit} the {self} returned {fault}."
 
 
 @dataclass

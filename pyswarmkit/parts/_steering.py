@@ -22,6 +22,9 @@ from pyswarmkit._ext.swarm.steered import SteeredSubswarm, SteeredTopology
 from pyswarmkit.parts._functions import FunctionInertia, FunctionRule, FunctionTopology
 from pyswarmkit.parts._inertia import USUAL_INERTIA, inertia_at
 
+# The entries of a NumPy generator's state that hold the unused half of its last number.
+_SPARE_BITS = ("has_uint32", "uinteger")
+
 
 class Orders(NamedTuple):
     """What the functions of one subswarm have answered. None stands for no change."""
@@ -82,13 +85,14 @@ class Steering:
 
 
 class SteeredSwarm(ParticleSwarm):
-    """The functions draw from a generator that `seed` and the iteration determine."""
+    """The state of the functions' generator, too, moves on only when their answers are followed."""
 
     def __init__(self, *arguments: Any, steerings: list[Steering], limits: Box, seed: int) -> None:
         super().__init__(*arguments, is_steered=True)
         self._steerings = steerings
         self._limits = limits
-        self._seed = seed
+        self._rng = np.random.Generator(np.random.SFC64(seed))
+        self._rng_state = dict(self._rng.bit_generator.state)
 
     @property
     def memory(self) -> Memory:
@@ -98,23 +102,26 @@ class SteeredSwarm(ParticleSwarm):
         return self.has_started and not self.has_moved_ahead()
 
     def consult(self, batch: Batch) -> list[tuple[Steering, Orders]]:
-        rng = np.random.default_rng([self._seed, self.particles.iteration])
+        self._rng.bit_generator.state = self._rng_state
         answers = []
         for steering in self._steerings:
             topology = steering.subswarm.topology
             if topology.size:
                 live = LiveSwarm(self, batch, self._limits, steering.memory, topology)
-                orders = lend(live, partial(steering.consult, self.space.dim, rng))
+                orders = lend(live, partial(steering.consult, self.space.dim, self._rng))
                 answers.append((steering, orders))
         return answers
 
     def follow(self, answers: list[tuple[Steering, Orders]]) -> None:
         for steering, orders in answers:
             steering.follow(orders)
+        self._rng_state = dict(self._rng.bit_generator.state)
         self.move_ahead()
 
     def state(self, prefix: str = "") -> dict[str, NDArray[Any]]:
-        state = super().state(prefix) | prefixed({"n_idle": self.n_idle}, prefix)
+        own = {"n_idle": self.n_idle, "rng": self._rng_state["state"]["state"]}
+        own |= {name: self._rng_state[name] for name in _SPARE_BITS}
+        state = super().state(prefix) | prefixed(own, prefix)
         for k, steering in enumerate(self._steerings):
             state |= prefixed(steering.memory, f"{prefix}memory{k}.")
         return state
@@ -122,5 +129,7 @@ class SteeredSwarm(ParticleSwarm):
     def load(self, state: State, prefix: str = "") -> None:
         super().load(state, prefix)
         self.n_idle = int(checked(state, f"{prefix}n_idle", np.array(0), (0, 2**31)))
+        self._rng_state["state"] = {"state": checked(state, f"{prefix}rng", np.zeros(4, np.uint64))}
+        self._rng_state |= {name: int(state[prefix + name]) for name in _SPARE_BITS}
         for k, steering in enumerate(self._steerings):
             steering.memory = under(state, f"{prefix}memory{k}.")

@@ -228,3 +228,9 @@ def test_numbers_in_a_column_of_objects_are_read_with_their_missing_cells():
 def test_what_is_no_table_of_values_is_refused(X, message):
     with pytest.raises((TypeError, ValueError), match=message):
         fit(X)
+
+
+def test_file_that_was_read_with_the_wrong_separator_is_refused():
+    frame = pd.DataFrame({"age;plan": [f"{age};basic" for age in range(20, 80)]})
+    with pytest.raises(ValueError, match="its own separator"):
+        MDPSOClustering(metric="mixed").fit(frame)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.optimize import OptimizeWarning
 from scipy.spatial.distance import pdist
 
-from pyswarmkit import Swarm, minimize, minimize_md, minimize_pareto
+from pyswarmkit import Swarm, analysis, minimize, minimize_md, minimize_pareto
 from pyswarmkit.variables import Categorical, Integer, Permutation, Real, Repeated, Subset
 from tests.helpers import finish, never_called, step
 
@@ -148,6 +148,15 @@ def test_guess_and_earlier_evaluations():
     assert first.fun == pytest.approx(0.03)
     table = pd.DataFrame(first.evaluations)
     assert minimize(cost, bounds=SPACE, evaluated=table, maxfev=5, rng=1).fun <= first.fun + 1e-12
+
+
+def test_points_come_back_in_any_order_and_their_count_matters():
+    swarm = Swarm(SPACE, maxfev=1500, keep_evaluations=True, rng=0)
+    while not swarm.done:
+        points = swarm.ask(5)[::-1]
+        swarm.tell([cost(x) for x in points], points=points)
+    assert swarm.result.nfev == 1500
+    assert analysis.importances(swarm.result.evaluations)[0]["variable"] == "peaks"
 
 
 FIELDS = st.sampled_from(

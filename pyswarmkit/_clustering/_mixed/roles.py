@@ -31,6 +31,11 @@ def useful_columns(columns: list[Column], weights: Floats) -> tuple[dict[int, Co
             identifiers.append(column.name)
         elif values.min() < values.max():
             useful[place] = column
+    if len(columns) == len(identifiers) == 1 and {";", "\t"} & set(str(identifiers[0])):
+        raise ValueError(
+            f"X has one column, {identifiers[0]!r:.200}, whose name holds several. Load the file "
+            'with its own separator, such as sep=";".'
+        )
     if len(empty) + len(identifiers) == len(columns):
         raise ValueError(
             f"X has no column to cluster by: {identifiers!r:.200} hold identifiers, and "

@@ -7,7 +7,6 @@ from scipy.special import expit
 
 from pyswarmkit._checks import Floats
 from pyswarmkit._clustering._criteria.network import Network
-from pyswarmkit._clustering._data.parallel import map_threads
 from pyswarmkit._clustering._data.rounding import has_few_levels
 from pyswarmkit._clustering._data.table import Indices
 from pyswarmkit._clustering._data.views import AS_GIVEN, Scale
@@ -53,7 +52,7 @@ class Jury:
     def likenesses(self, panel: list[Candidate], chances: Floats) -> list[Floats]:
         """For each cluster of the panel, its expected kappa with its match in a random member."""
         references = self._as_references(panel)
-        return [matches @ chances for _, matches, _, _ in self._compare(references, panel)]
+        return [references.compare(c.labels(self._points), c.count)[1] @ chances for c in panel]
 
     def terms(self, candidates: list[Candidate]) -> Terms:
         """Each term has a number for every cluster of every candidate, or one for all."""
@@ -71,13 +70,6 @@ class Jury:
             **self._of_agreement(batch),
         }
 
-    def _compare(self, references: References, candidates: list[Candidate]) -> list[Any]:
-        def compare(candidate: Candidate) -> Any:
-            return references.compare(candidate.labels(self._points), candidate.count)
-
-        n_clusters = sum(candidate.count for candidate in candidates)
-        return map_threads(compare, candidates, n_clusters**2 // len(candidates))
-
     def _lags(self, batch: Batch, indices: Terms) -> Terms:
         """How far each index falls short of the highest in the same view."""
         viewpoints = [candidate.view.viewpoint for candidate in batch.candidates]
@@ -93,7 +85,7 @@ class Jury:
     def _of_agreement(self, batch: Batch) -> Terms:
         """Recurrence is the likeness to the nearest proposal of each other particle."""
         candidates = batch.candidates
-        found = self._compare(self._references, candidates)
+        found = [self._references.compare(c.labels(self._points), c.count) for c in candidates]
         indices, matches, divided, clearest = map(np.vstack, zip(*found, strict=True))
         indices = batch.each(indices)
         is_other = batch.each(

@@ -56,6 +56,8 @@ class Minima(Stored):
 
     def including(self, point: Found) -> Floats:
         """The table with this minimum in it, once."""
+        if not len(self.table):
+            return np.append(point.value, self.problem.rounded(point.x))[np.newaxis]
         is_same = self._is_at(point)
         if (self.table[is_same, 0] <= point.value).any():
             return self.table

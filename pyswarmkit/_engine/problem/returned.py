@@ -66,7 +66,8 @@ class ValuesAndMargins(Vectors):
         if self.width not in (None, width):
             raise ValueError(
                 "There must be as many values and constraints at every point, but "
-                f"{self.width - 1} in all were followed by {width - 1}."
+                f"{self.width - 1} in all were followed by {width - 1}. If their number "
+                "varies, return only the least constraint."
             )
         self.width = width
 

@@ -116,15 +116,15 @@ class SwarmState:
 
     @cached_property
     def positions(self) -> Floats:
-        return read_only(self._live.swarm.positions()[self._members])
+        return self._own_rows(self._live.swarm.positions())
 
     @cached_property
     def velocities(self) -> Floats:
-        return read_only(self._live.swarm.particles.velocities()[self._members])
+        return self._own_rows(self._live.swarm.particles.velocities())
 
     @cached_property
     def best_positions(self) -> Floats:
-        return read_only(self._live.swarm.particles.best_positions()[self._members])
+        return self._own_rows(self._live.swarm.particles.best_positions())
 
     @cached_property
     def values(self) -> Floats:
@@ -132,7 +132,8 @@ class SwarmState:
 
     @cached_property
     def best_values(self) -> Floats:
-        return self._values[1]
+        values, violations = self._live.swarm.particles.best_results()
+        return self._values[1] if np.count_nonzero(violations) else self._own_rows(values)
 
     @cached_property
     def neighbors(self) -> NDArray[np.bool_]:
@@ -175,6 +176,9 @@ class SwarmState:
     def _values(self) -> Floats:
         return read_only(self._live.values()[:, self._members])
 
+    def _own_rows(self, table: Floats) -> Floats:
+        return read_only(table.take(self._members, axis=0))
+
     def _detach(self) -> None:
         """Copy everything, as the swarm is about to move on."""
         for name, attribute in vars(SwarmState).items():
@@ -196,5 +200,5 @@ def lend(live: LiveSwarm, use: Callable[[SwarmState], T]) -> T:
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
