@@ -157,8 +157,18 @@ cdef class PartMoves:
         cdef Py_ssize_t n_offered = self.layout.count(donor, group)
         if n_offered == 0:
             return
-        cdef Py_ssize_t place = self.random.below(n_offered)
+        cdef Py_ssize_t k, place = 0
+        cdef double novelty, most = -1
         cdef double* target
+        # A part that the row already has would change nothing, so unlike ones are favored.
+        for k in range(n_offered):
+            novelty = self.random.uniform()
+            if count > 0:
+                target = part_at(row, group, self.match(row, group, donor, k))
+                novelty *= self.layout.distance(target, part_at(donor, group, k), group)
+            if novelty > most:
+                place = k
+                most = novelty
         if count == 0 or (count < group.most and self.random.uniform() < 0.5):
             target = self.layout.insert(row, group, min(place, count))
         else:

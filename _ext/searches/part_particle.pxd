@@ -39,9 +39,11 @@ cdef struct Tuning:
     double p_several
     double prior_moves
     double negligible
-    double p_return
-    double p_neighbor
-    Py_ssize_t failures_to_rest
+    double greed
+    double grace
+    double distinct
+    Py_ssize_t failures_alone
+    Py_ssize_t failures_to_restart
 
 
 cdef class PartParticle(Stateful):
@@ -62,6 +64,7 @@ cdef class PartParticle(Stateful):
     cdef bint covers_counts
 
     cdef void forget(self) noexcept
+    cdef void follow(self, PartParticle other) noexcept
     cdef bint knows(self, Py_ssize_t level) noexcept
     cdef void recall(self, Py_ssize_t level) noexcept
     cdef bint beats(

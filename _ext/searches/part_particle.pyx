@@ -3,8 +3,8 @@
 A move is a few steps. Each step tries several points, and the particle goes to the best of them.
 
     START, ADD, REDRAW -> VARY the new part -> SETTLE it by a descent -> DESCEND in all variables
-    DROP, SPLIT, MERGE, KICK -> DESCEND
-    TWEAK, FORM, for as long as they gain -> DESCEND, if they have
+    DROP, SPLIT, MERGE, KICK, FORM -> DESCEND
+    TWEAK, for as long as it gains -> DESCEND, if it has
     POLISH, which is a descent to the end
 
 After a descent it drops parts for as long as that gains: PRUNE.
@@ -26,7 +26,7 @@ cdef inline bint is_descent(Py_ssize_t step) noexcept:
 
 cdef inline bint is_repeated(Py_ssize_t step) noexcept:
     """Such a step takes only gains, and runs for several rounds. The others must move."""
-    return step == VARY or step == TWEAK or step == FORM
+    return step == VARY or step == TWEAK
 
 
 cdef class PartParticle(Stateful):
@@ -74,6 +74,18 @@ cdef class PartParticle(Stateful):
         self.value = INFINITY
         self.violation = INFINITY
         self.n_failures = 0
+        self.has_gained = False
+
+    cdef void follow(self, PartParticle other) noexcept:
+        """Start afresh from where the other is now."""
+        self.forget()
+        self.layout.copy(&self.x[0], &other.x[0])
+        self.value = other.value
+        self.violation = other.violation
+        self.spread = other.unit() / self.tuning.negligible
+        self.move = IDLE
+        self.n_polishes = 0
+        self.remember()
 
     cdef bint knows(self, Py_ssize_t level) noexcept:
         return 0 <= level < self.layout.n_levels and self.best_values[level] < INFINITY
@@ -194,9 +206,9 @@ cdef class PartParticle(Stateful):
         if self.step == PRUNE:
             return count
         if self.step == DROP:
-            # At its best point, trying all would lead to the same end each time.
-            return max(count - 1, 1) if self.place >= 0 else 1 + self.random.below(count) // 2
-        if self.step == SPLIT:
+            # Trying all would lead to the same end each time.
+            return 1 + self.random.below(count) // 2
+        if self.step == SPLIT or self.step == FORM:
             return 1 + self.random.below(self.tuning.n_trials)
         if self.step == KICK:
             return 1
@@ -212,9 +224,7 @@ cdef class PartParticle(Stateful):
         elif self.step == ADD:
             self.places[k] = self.moves.add(row, group)
         elif self.step == DROP:
-            # Each part in turn, but not one that was just added: that would lead straight back.
-            k = self.random.below(count) if self.place < 0 else (self.place + 1 + k) % count
-            self.layout.remove(row, group, k)
+            self.layout.remove(row, group, self.random.below(count))
         elif self.step == PRUNE:
             self.layout.remove(row, group, count - 1 - k)
         elif self.step == KICK:
@@ -231,7 +241,8 @@ cdef class PartParticle(Stateful):
             self.moves.vary_any(row, group)
         else:
             donor = donors[self.random.below(len(donors))]
-            if k % 2:
+            # A round has one kind of trial, or the one that changes less would always win.
+            if self.n_proposed % 2:
                 self.moves.borrow(row, group, &donor.bests[donor.home, 0])
             else:
                 self.moves.splice(row, group, &donor.bests[donor.home, 0])
@@ -260,7 +271,7 @@ cdef class PartParticle(Stateful):
             self.enter(PRUNE)
             return 0
         elif is_repeated(self.step):
-            # A round of FORM or TWEAK that gains is free.
+            # A round of TWEAK that gains is free.
             is_free = before - self.value > self.tuning.negligible * self.unit()
             self.n_rounds -= not is_free or self.step == VARY or self.is_noisy
             if self.n_rounds > 0:

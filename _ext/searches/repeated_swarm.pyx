@@ -26,10 +26,9 @@ MOVES = {
 }
 
 cdef enum:
-    # The best particle polishes roughly after so many failures, and fully before it rests.
+    # The best particle polishes its point after so many failures: roughly, and then to the end.
     ROUGH_POLISH = 2
-    # The moves that it gets each time that another particle has come to rest.
-    MOVES_TO_FORM = 6
+    FINE_POLISH = 12
 
 
 cdef bint is_ahead(PartParticle particle, PartParticle other) noexcept:
@@ -40,8 +39,10 @@ cdef bint is_ahead(PartParticle particle, PartParticle other) noexcept:
 
 
 cdef class RepeatedSwarm(Search):
-    """A particle that has long gained nothing rests. When all do, the worst starts afresh, and
-    the best takes from the others what it can. So no evaluation is split among them needlessly.
+    """Particles move one at a time: the better ones more often, until they have long failed.
+
+    A move that ends at a new local minimum, but not at a better one, may take the worst particle
+    there. So the swarm holds the best distinct points so far, and FGBF draws on them.
 
     The first batch is `starts`, if there are any. If it `covers_counts`, as a front needs, every
     count gets the same attention. It is finished once it has gained no more than `tol` for
@@ -56,7 +57,7 @@ cdef class RepeatedSwarm(Search):
     cdef double[::1] scratch, n_made, n_gained
     cdef double tol, patience
     cdef bint covers_counts
-    cdef public Py_ssize_t n_guesses, n_started, n_tried, last_gain
+    cdef public Py_ssize_t n_guesses, mover, n_tried, last_gain
     cdef public double last_value, last_violation
 
     def __init__(
@@ -77,7 +78,7 @@ cdef class RepeatedSwarm(Search):
             weights[MOVES[name]] = weight
         self.tuning = {**tuning, "weights": weights}
         share = max(descents[0].capacity, self.tuning.n_trials)
-        super().__init__(layout.space, max(share * len(descents), len(starts)))
+        super().__init__(layout.space, max(share, len(starts)))
         self.needs_gil = True
         self.layout = layout
         self.random = self.keep("random", random)
@@ -96,11 +97,10 @@ cdef class RepeatedSwarm(Search):
         self.covers_counts = covers_counts
         np.asarray(self.points)[:len(starts), :layout.space.dim] = starts
         self.n_guesses = len(starts)
-        self.n_started = 1
         self.last_value = INFINITY
         self.last_violation = INFINITY
         self.keep_attributes(("n_guesses",), (0, self.points.shape[0]))
-        self.keep_attributes(("n_started",), (1, len(descents)))
+        self.keep_attributes(("mover",), (0, len(descents) - 1))
         self.keep_attributes(("n_tried", "last_gain", "last_value", "last_violation"))
 
     def expect_noise(self):
@@ -121,7 +121,7 @@ cdef class RepeatedSwarm(Search):
 
     cdef int propose(self) except -1 nogil:
         with gil:
-            self.n_chosen = self.n_guesses or self.gather()
+            self.n_chosen = self.n_guesses or self.next_points()
         return 0
 
     cdef int accept(self, const double* values, const double* violations) except -1 nogil:
@@ -129,73 +129,71 @@ cdef class RepeatedSwarm(Search):
             if self.n_guesses:
                 self.adopt_guesses(values, violations)
             else:
-                self.deal_out(values, violations)
+                self.pass_on(values, violations)
             self.n_tried += self.n_chosen
             self.finished = self.has_stalled()
         return 0
 
-    cdef Py_ssize_t gather(self) except -1:
-        """The next points of every particle that is not resting."""
-        cdef PartParticle particle, leader = self.leader()
-        cdef Py_ssize_t count = 0
-        cdef Py_ssize_t share = self.scratch.shape[0]
-        while count == 0:
-            started = self.particles[:self.n_started]
-            if all([self.is_resting(particle, leader) for particle in started]):
-                self.wake(leader)
-            for particle in self.particles[:self.n_started]:
-                particle.n_proposed = 0
-                if particle.step == IDLE and not self.is_resting(particle, leader):
-                    particle.begin(self.choose_move(particle, particle is leader))
-                if particle.step != IDLE:
-                    donors = self.donors(particle) if particle.step == FORM else None
-                    count += particle.propose(self.points[count : count + share], donors)
-        return count
+    cdef Py_ssize_t next_points(self) except -1:
+        cdef PartParticle particle = self.particles[self.mover]
+        while particle.step == IDLE:
+            if not particle.has_gained:
+                self.mover = self.choose_mover()
+                particle = self.particles[self.mover]
+            particle.begin(self.choose_move(particle, particle is self.leader()))
+        donors = self.donors(particle) if particle.step == FORM else None
+        return particle.propose(self.points[:self.scratch.shape[0]], donors)
 
-    cdef bint is_resting(self, PartParticle particle, PartParticle leader) noexcept:
-        if particle.step != IDLE:
-            return False
-        if particle is leader and particle.knows(particle.home) and self.is_polish_due(particle):
-            return False
-        return particle.n_failures >= self.tuning.failures_to_rest and not self.covers_counts
+    cdef Py_ssize_t choose_mover(self) except -1:
+        """The best goes alone while it gains. Once all have long failed, the worst restarts."""
+        cdef PartParticle particle, other
+        cdef Py_ssize_t k, rank, chosen = 0
+        cdef double delay, least = INFINITY
+        cdef bint is_stale = len(self.particles) > 1
+        particle = self.leader()
+        if particle.knows(particle.home) and particle.n_failures < self.tuning.failures_alone:
+            return self.particles.index(particle)
+        for k, particle in enumerate(self.particles):
+            if particle.knows(particle.home):
+                rank = sum([is_ahead(other, particle) for other in self.particles])
+                delay = (rank + 1) ** self.tuning.greed * (particle.n_failures + self.tuning.grace)
+                delay *= self.random.uniform()
+                is_stale &= particle.n_failures >= self.tuning.failures_to_restart / (rank + 1.0)
+                if delay < least:
+                    chosen = k
+                    least = delay
+        if not is_stale:
+            return chosen
+        particle = self.worst()
+        particle.forget()
+        return self.particles.index(particle)
 
-    cdef int wake(self, PartParticle leader) except -1:
-        cdef PartParticle particle, worst = leader
-        leader.n_failures = self.tuning.failures_to_rest - MOVES_TO_FORM
-        if self.n_started > 1 and self.tuning.weights[FORM] > 0 and leader.knows(leader.home):
-            leader.recall(leader.home)
-            leader.begin(FORM)
-        if self.n_started < len(self.particles):
-            self.n_started += 1
+    cdef int pass_on(self, const double* values, const double* violations) except -1:
+        cdef PartParticle particle = self.particles[self.mover]
+        particle.accept(self.points, values, violations, &self.scratch[0])
+        self.is_mid_iteration = particle.step != IDLE
+        if self.is_mid_iteration:
             return 0
-        for particle in self.particles:
-            if particle is not leader and (worst is leader or is_ahead(worst, particle)):
-                worst = particle
-        if worst is not leader:
-            worst.forget()
+        # While the first parts are added everything gains, which says little.
+        if particle.n_failures or self.n_made[particle.move]:
+            self.n_made[particle.move] += 1
+            self.n_gained[particle.move] += particle.has_gained
+        self.slack.tighten(&particle.violation, 1)
+        if self.is_new_minimum(particle):
+            self.worst().follow(particle)
         return 0
 
-    cdef int deal_out(self, const double* values, const double* violations) except -1:
-        cdef PartParticle particle
-        cdef Py_ssize_t first = 0, count
-        self.is_mid_iteration = True
-        for particle in self.particles[:self.n_started]:
-            count = particle.n_proposed
-            if count == 0:
-                continue
-            particle.accept(
-                self.points[first : first + count], values + first, violations + first,
-                &self.scratch[0],
-            )
-            first += count
-            if particle.step == IDLE:
-                self.is_mid_iteration = False
-                # While the first parts are added everything gains, which says little.
-                if particle.n_failures or self.n_made[particle.move]:
-                    self.n_made[particle.move] += 1
-                    self.n_gained[particle.move] += particle.has_gained
-                self.slack.tighten(&particle.violation, 1)
-        return 0
+    cdef bint is_new_minimum(self, PartParticle mover) except -1:
+        """Whether its point is better than the worst particle's best, and unlike any in value."""
+        cdef PartParticle other, worst = self.worst()
+        cdef double least_gap = self.tuning.distinct * mover.unit()
+        for other in self.particles:
+            if fabs(other.best_values[other.home] - mover.value) <= least_gap:
+                return False
+        return worst is not mover and mover.beats(
+            mover.value, mover.violation,
+            worst.best_values[worst.home], worst.best_violations[worst.home],
+        )
 
     cdef int adopt_guesses(self, const double* values, const double* violations) except -1:
         """The first particle takes the best of each count, and descends from the best of all."""
@@ -215,10 +213,17 @@ cdef class RepeatedSwarm(Search):
 
     cdef PartParticle leader(self):
         cdef PartParticle particle, leader = self.particles[0]
-        for particle in self.particles[:self.n_started]:
+        for particle in self.particles:
             if is_ahead(particle, leader):
                 leader = particle
         return leader
+
+    cdef PartParticle worst(self):
+        cdef PartParticle particle, worst = self.particles[len(self.particles) - 1]
+        for particle in self.particles:
+            if is_ahead(worst, particle):
+                worst = particle
+        return worst
 
     cdef list donors(self, PartParticle particle):
         """Those whose best points it learns from. A particle that has restarted may have none."""
@@ -228,29 +233,21 @@ cdef class RepeatedSwarm(Search):
 
     cdef Py_ssize_t choose_move(self, PartParticle particle, bint is_leader) except -1:
         """Also puts the particle where the move starts."""
-        cdef Py_ssize_t move, level = self.layout.level(&particle.x[0])
-        cdef double draw = self.random.uniform()
         if not particle.knows(particle.home):
             # Parts that are added one by one tend to come in the same order each time.
             particle.n_first_parts = 1
             if not is_leader and self.random.uniform() < self.tuning.p_midway:
                 particle.n_first_parts = self.leader().home + 1 + self.random.below(3)
             return START
-        # Going back by another part than it came by exchanges the two.
-        is_away = abs(level - particle.home) == 1 and particle.value < INFINITY
-        if is_away and draw < self.tuning.p_return and not self.covers_counts:
-            move = self.draw_move(particle, is_leader, particle.home - level)
-            if move != IDLE:
-                return move
         particle.recall(self.choose_level(particle))
         if is_leader and self.is_polish_due(particle):
             particle.recall(particle.home)
             return POLISH
         is_growing = particle.move == START or (particle.has_gained and particle.move == ADD)
-        if is_growing and self.allows(particle, ADD, is_leader):
+        if is_growing and self.allows(particle, ADD):
             return ADD
         particle.group = self.random.below(self.layout.n_groups)
-        return self.draw_move(particle, is_leader, 0) or TWEAK
+        return self.draw_move(particle)
 
     cdef Py_ssize_t choose_level(self, PartParticle particle) noexcept:
         cdef Py_ssize_t level = particle.home
@@ -259,32 +256,27 @@ cdef class RepeatedSwarm(Search):
             # The nearest level that it knows, so that it spreads to the others from there.
             while not particle.knows(level):
                 level += 1 if level < particle.home else -1
-        elif not particle.has_gained and self.random.uniform() < self.tuning.p_neighbor:
-            level += 2 * self.random.below(2) - 1
-        return level if particle.knows(level) else particle.home
+        return level
 
     cdef bint is_polish_due(self, PartParticle particle) noexcept:
         if particle.n_polishes == 0:
             return particle.n_failures >= ROUGH_POLISH
-        return particle.n_polishes == 1 and particle.n_failures >= self.tuning.failures_to_rest
+        return particle.n_polishes == 1 and particle.n_failures >= FINE_POLISH
 
-    cdef Py_ssize_t draw_move(
-        self, PartParticle particle, bint is_leader, Py_ssize_t direction
-    ) noexcept:
-        """By weights and past gains. With a `direction`, one that changes the count so, or IDLE."""
-        cdef Py_ssize_t move, change, chosen = IDLE
+    cdef Py_ssize_t draw_move(self, PartParticle particle) except -1:
+        """By their weights and past gains."""
+        cdef Py_ssize_t move, chosen = TWEAK
         cdef double weight, total = 0
         for move in range(N_STEPS):
-            change = (move == ADD or move == SPLIT) - (move == DROP or move == MERGE)
             weight = self.tuning.weights[move] * (self.n_gained[move] + 1)
             weight /= self.n_made[move] + self.tuning.prior_moves
-            if weight > 0 and direction in (0, change) and self.allows(particle, move, is_leader):
+            if weight > 0 and self.allows(particle, move):
                 total += weight
                 if self.random.uniform() * total < weight:
                     chosen = move
         return chosen
 
-    cdef bint allows(self, PartParticle particle, Py_ssize_t move, bint is_leader) noexcept:
+    cdef bint allows(self, PartParticle particle, Py_ssize_t move) except -1:
         cdef const Group* group = self.layout.groups + particle.group
         cdef Py_ssize_t count = self.layout.count(&particle.x[0], group)
         if move == ADD or move == SPLIT:
@@ -292,7 +284,7 @@ cdef class RepeatedSwarm(Search):
         if move == DROP or move == MERGE:
             return count > group.least and (count > 1 or move == DROP)
         if move == FORM:
-            return is_leader and self.n_started > 1
+            return self.donors(particle)[0] is not particle
         return count > 0 or move == TWEAK
 
     cdef bint has_stalled(self) noexcept:

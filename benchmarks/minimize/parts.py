@@ -4,7 +4,7 @@
         [--peer] [--ablate] [--optuna] [--time]
 
 A run has solved a problem if it is near the best known cost: the lowest of all runs of this
-command, two long runs of ours, and one that starts at the truth. Instances 0 to 7 of "five" and
+command, two long runs of ours, and one that starts at the truth. Instances below 200 of "five" and
 "design" guided the method.
 """
 
@@ -56,7 +56,6 @@ ABLATIONS: dict[str, Solver] = {
     "no split or merge": without("split", "merge"),
     "no redraw": without("redraw"),
     "no tweak": without("tweak"),
-    "no other counts": without(p_neighbor=0, p_return=0),
 }
 
 
@@ -189,7 +188,7 @@ def own_time() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--suites", nargs="+", choices=SUITES, default=list(SUITES))
-    parser.add_argument("--instances", nargs=2, type=int, default=(100, 104), metavar=("A", "B"))
+    parser.add_argument("--instances", nargs=2, type=int, default=(200, 204), metavar=("A", "B"))
     parser.add_argument("--seeds", type=int, default=3)
     for flag in ("--peer", "--ablate", "--optuna", "--time"):
         parser.add_argument(flag, action="store_true")

@@ -150,7 +150,7 @@ def test_guess_and_earlier_evaluations():
     assert minimize(cost, bounds=SPACE, evaluated=table, maxfev=5, rng=1).fun <= first.fun + 1e-12
 
 
-def test_points_come_back_in_any_order_and_their_count_matters():
+def test_points_come_back_in_any_order_and_the_parts_matter():
     swarm = Swarm(SPACE, maxfev=1500, keep_evaluations=True, rng=0)
     while not swarm.done:
         points = swarm.ask(5)[::-1]

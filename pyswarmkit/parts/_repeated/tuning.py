@@ -4,7 +4,7 @@ They were chosen on instances 0 to 5 of the suites "five" and "design" of
 ``benchmarks.minimize.parts``, whose ``--ablate`` measures the moves.
 """
 
-N_PARTICLES = 4
+N_PARTICLES = 5
 # The steps that a descent remembers.
 N_PAIRS = 40
 # A run stalls no sooner than after so many evaluations for each variable of the longest point.
@@ -40,10 +40,14 @@ KERNEL = {
     "p_several": 0.3,
     # The chance that a particle starts afresh at about the best count, and not with one part.
     "p_midway": 0.5,
-    # The chance that a particle beside its best count goes back from where it is, and that a move
-    # starts from its best point at a neighboring count.
-    "p_return": 0.25,
-    "p_neighbor": 0.05,
-    # After so many moves without gain a particle rests.
-    "failures_to_rest": 12,
+    # The best particle moves alone until it has failed so often.
+    "failures_alone": 20,
+    # Then a particle waits for its next move in proportion to this power of its rank, and to its
+    # failures and so many more.
+    "greed": 2,
+    "grace": 3,
+    # Two minima are distinct if they differ by this share of what one part is worth.
+    "distinct": 0.1,
+    # After so many failures of the best, and fewer of the others, the worst starts afresh.
+    "failures_to_restart": 40,
 }
