@@ -35,6 +35,7 @@ bench: build $(VENV)/.bench-group
 	$(BIN)/python -m benchmarks.minimize.constrained
 	$(BIN)/python -m benchmarks.minimize.constraint_costs
 	$(BIN)/python -m benchmarks.minimize.discrete
+	$(BIN)/python -m benchmarks.minimize.parts --peer
 	$(BIN)/python -m benchmarks.model_selection.features
 	$(BIN)/python -m benchmarks.model_selection.quality
 	$(BIN)/python -m benchmarks.minimize.noise --peer
@@ -42,6 +43,7 @@ bench: build $(VENV)/.bench-group
 	$(BIN)/python -m benchmarks.fitting.speed
 	$(BIN)/python -m benchmarks.fitting.speed --rows 200000 --curves 3 --repeats 1
 	$(BIN)/python -m benchmarks.fitting.decades
+	$(BIN)/python -m benchmarks.fitting.equations
 	$(BIN)/python -m benchmarks.pareto.quality
 	$(BIN)/python -m benchmarks.pareto.few_evaluations
 	$(if $(DATA),$(BIN)/python -m benchmarks.clustering.quality --data $(DATA))
