@@ -21,7 +21,7 @@ pytestmark = pytest.mark.skipif(not CHECK.exists(), reason="the tests run outsid
         ("cluster", "    from pyswarmkit._checks import warn", "is not a kernel"),
         ("cluster", "import math, pyswarmkit", "is not a kernel"),
         ("engine", "from ..swarm.rules cimport Rule", "is relative"),
-        ("pareto", "from pyswarmkit._ext.searches.lbfgs cimport LBFGS", "another job"),
+        ("pareto", "from pyswarmkit._ext.minimize.memo cimport Memo", "another job"),
         ("other", "", "none of the layers"),
     ],
 )

@@ -1,5 +1,6 @@
 """Which variables matter, by a model of the evaluations."""
 
+import math
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -125,7 +126,7 @@ def _table(given: Any) -> dict[Any, list[Any]]:
 
 def _features(column: list[Any]) -> Floats:
     """From 0 to 1: numbers on a linear or a log scale, and other values one-hot."""
-    if all(isinstance(value, Real) and np.isfinite(value) for value in column):
+    if all(isinstance(value, Real) and math.isfinite(value) for value in column):
         numbers = np.array(column, dtype=float)
         scales = [_as_shares(numbers)]
         if numbers.min() > 0:

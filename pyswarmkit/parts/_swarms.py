@@ -229,8 +229,8 @@ class PSO(SwarmMethod):
         rule = (BestNeighbor() if isinstance(self.rule, FunctionRule) else self.rule)._build(
             topology
         )
-        refuse_ignored_hooks(rule.__class__)
-        refuse_ignored_hooks(topology.__class__)
+        refuse_ignored_hooks(rule)
+        refuse_ignored_hooks(topology)
         return (SteeredSubswarm if self._has_functions() else Subswarm)(
             rule,
             build_inertia(inertia),

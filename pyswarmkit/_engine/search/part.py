@@ -63,16 +63,23 @@ def several(check: Check, most: int) -> Check:
     return check_each
 
 
-@cache
-def refuse_ignored_hooks(kind: type) -> None:
+def refuse_ignored_hooks(part: object) -> None:
     """A subclass that defines one would silently run as its parent."""
+    kind: type = type(part)
+    if hook := _ignored_hook(kind):
+        raise TypeError(
+            f"{kind.__name__} defines {hook}, which the compiled swarm would never call. "
+            "Pass a plain function f(swarm, rng) as the rule, topology or inertia of a "
+            "parts.PSO; see parts.SwarmState."
+        )
+
+
+@cache
+def _ignored_hook(kind: type) -> str | None:
     for hook in (*_COMPILED_HOOKS, "__call__"):
         if any(hook in vars(ancestor) for ancestor in kind.__mro__):
-            raise TypeError(
-                f"{kind.__name__} defines {hook}, which the compiled swarm would never call. "
-                "Pass a plain function f(swarm, rng) as the rule, topology or inertia of a "
-                "parts.PSO; see parts.SwarmState."
-            )
+            return hook
+    return None
 
 
 @dataclass
@@ -111,7 +118,7 @@ class Part(Versioned):
 
     def _configured(self, options: Mapping[str, Any]) -> Self:
         """A checked copy, in which each option sets the outermost fields of its name."""
-        refuse_ignored_hooks(self.__class__)
+        refuse_ignored_hooks(self)
         names = {item.name for item in fields(self)}
         deeper = {name: value for name, value in options.items() if name not in names}
         values = {}
