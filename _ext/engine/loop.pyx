@@ -11,6 +11,8 @@ from pyswarmkit._ext.engine.search cimport Best
 from pyswarmkit._ext.engine.space cimport Space
 from pyswarmkit._ext.engine.state cimport Stateful
 
+from pyswarmkit._ext.simd.dispatch import as_rows
+
 # Barred points cost no evaluation, but a run that finds nothing else must still end.
 cdef int64_t BARRED_PER_EVALUATION = 20
 
@@ -57,6 +59,8 @@ cdef class Engine(Stateful):
         cdef Py_ssize_t i
         if rows.shape[1] != self.space.dim or not len(rows) == len(values) == len(violations):
             raise ValueError("the evaluations do not fit the space")
+        # The best point is copied as a whole padded row.
+        rows = as_rows(rows)
         for i in range(rows.shape[0] if rows.shape[1] else 0):
             if self.recent.capacity > 0:
                 self.recent.add(&rows[i, 0], values[i], violations[i])
