@@ -273,7 +273,9 @@ class PSOFeatureSelector(Versioned, SelectorMixin, MetaEstimatorMixin, BaseEstim
 
 
 def _from_fit(callee: str) -> Any:
-    return MethodMapping().add(caller="fit", callee=callee)
+    """A pipeline calls `fit_transform`, for which scikit-learn 1.6 needs a route of its own."""
+    mapping = MethodMapping().add(caller="fit", callee=callee)
+    return mapping.add(caller="fit_transform", callee=callee)
 
 
 def _blame_a_column(error: Exception, X: Any, allows_nan: bool) -> None:

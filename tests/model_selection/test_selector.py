@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import sklearn
 from joblib import parallel_config
 from scipy.sparse import csr_array
 from sklearn import config_context
@@ -77,6 +78,8 @@ def test_idle_features_are_not_kept_for_their_luck():
 
 @pytest.mark.parametrize("form", [pd.DataFrame, pl.from_pandas])
 def test_the_estimator_gets_the_columns_of_a_frame_with_their_types(form):
+    if form is pl.from_pandas and sklearn.__version__.startswith("1.6."):
+        pytest.skip("the boosting of scikit-learn 1.6 cannot read categories of recent polars")
     codes = np.random.default_rng(0).integers(4, size=200)
     frame = pd.DataFrame({"a": X[:, 0], "b": X[:, 1]}, index=np.arange(200)[::-1] // 2)
     frame = form(frame.assign(kind=pd.Categorical(np.array(list("abcd"))[codes])))

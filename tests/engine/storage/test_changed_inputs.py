@@ -142,8 +142,7 @@ def test_arrays_that_refuse_numpy_count_by_their_contents():
 
 
 def test_dask_array_is_read_in_chunks(monkeypatch):
-    import dask.array as da
-
+    da = pytest.importorskip("dask.array")
     sizes = []
     compute = da.Array.compute
 
