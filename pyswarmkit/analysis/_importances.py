@@ -10,7 +10,7 @@ from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.model_selection import KFold
 
 from pyswarmkit._checks import Floats, Seed, as_floats, as_generator, warn
-from pyswarmkit._engine.problem.evaluations import RESERVED_NAME
+from pyswarmkit._engine.problem.evaluations import RESERVED_NAME, column_names, is_table
 from pyswarmkit.analysis._records import Row
 
 _N_FOLDS = 5
@@ -117,11 +117,11 @@ def _table(given: Any) -> dict[Any, list[Any]]:
         if "evaluations" not in given:
             raise ValueError("evaluations is a result without them. Pass keep_evaluations=True.")
         given = given["evaluations"]
-    if not (isinstance(given, Mapping) or hasattr(given, "columns")):
+    if not is_table(given):
         raise TypeError(
             f"evaluations must be a dict of columns, a data frame or a search, not {given!r:.80}."
         )
-    return {name: list(given[name]) for name in getattr(given, "columns", given)}
+    return {name: list(given[name]) for name in column_names(given)}
 
 
 def _features(column: list[Any]) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import OptimizeWarning
 
 from pyswarmkit._checks import Floats, as_floats, warn
-from pyswarmkit._engine.problem.evaluations import Evaluations, numbered
+from pyswarmkit._engine.problem.evaluations import Evaluations, column_names, is_table, numbered
 from pyswarmkit._engine.problem.returned import check_margins, joined
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def best_first(table: Evaluations) -> Floats:
 def _parts(evaluated: Any, problem: "Problem") -> tuple[Any, Any, Any]:
     """The points, the values, and the returned margins or None."""
     has_margins = problem.constraints is not None and problem.constraints.are_returned
-    if _is_table(evaluated):
+    if is_table(evaluated):
         values = _columns(evaluated, "fun") if problem.vectors else _column(evaluated, "fun")
         return evaluated, values, _columns(evaluated, "g") if has_margins else None
     if not isinstance(evaluated, tuple | list) or len(evaluated) != 2 + has_margins:
@@ -59,23 +59,16 @@ def _parts(evaluated: Any, problem: "Problem") -> tuple[Any, Any, Any]:
     return evaluated[0], evaluated[1], evaluated[2] if has_margins else None
 
 
-def _is_table(given: Any) -> bool:
-    return isinstance(given, Mapping) or hasattr(given, "columns")
-
-
-def _names(table: Any) -> list[Any]:
-    return list(getattr(table, "columns", table))
-
-
 def _column(table: Any, name: Any) -> list[Any]:
-    if name not in _names(table):
-        raise ValueError(f"evaluated lacks the column {name!r}. It has {_names(table)!r:.200}.")
+    names = column_names(table)
+    if name not in names:
+        raise ValueError(f"evaluated lacks the column {name!r}. It has {names!r:.200}.")
     return list(table[name])
 
 
 def _columns(table: Any, stem: str) -> Any:
     """All the numbered columns of this stem, side by side. There must be a first."""
-    n_found = len(list(takewhile(lambda k: f"{stem}{k}" in _names(table), count())))
+    n_found = len(list(takewhile(lambda k: f"{stem}{k}" in column_names(table), count())))
     return _rows(table, numbered(stem, max(n_found, 1)))
 
 
@@ -89,12 +82,12 @@ def _rows(table: Any, names: list[Any]) -> list[tuple[Any, ...]]:
 def _read_points(points: Any, problem: "Problem") -> Floats:
     dim = problem.space.full_dim
     if encoding := problem.encoding:
-        if _is_table(points):
+        if is_table(points):
             names = [name for name, _, _ in encoding.parts]
             points = [dict(zip(names, row, strict=True)) for row in _rows(points, names)]
         return encoding.encode_all("evaluated", points)
     # A frame that holds only the points may have any names.
-    is_whole_table = _is_table(points) and {"fun", "fun0"} & set(_names(points))
+    is_whole_table = is_table(points) and {"fun", "fun0"} & set(column_names(points))
     if is_whole_table or isinstance(points, Mapping):
         points = _columns(points, "x")
     if isinstance(points, list | tuple):

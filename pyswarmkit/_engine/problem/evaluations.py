@@ -1,8 +1,8 @@
 """Evaluations as a table: those that a run has made, and those that the user already had."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple, Self
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -62,6 +62,15 @@ class Evaluations(NamedTuple):
 def numbered(stem: str, count: int) -> list[str]:
     """The names of columns in the user's form of the table."""
     return [f"{stem}{k}" for k in range(count)]
+
+
+def is_table(given: Any) -> bool:
+    """Whether it has the user's form: a dict of columns, or a data frame."""
+    return isinstance(given, Mapping) or hasattr(given, "columns")
+
+
+def column_names(table: Any) -> list[Any]:
+    return list(getattr(table, "columns", table))
 
 
 def _stacked(tables: Sequence[Floats]) -> Floats:
